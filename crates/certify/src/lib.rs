@@ -1,0 +1,1 @@
+//! Checks witnesses against the formula as parsed, independently of the search.

@@ -1,0 +1,1 @@
+//! Outward rounding, and narrowing rules for every operator.

@@ -1,0 +1,1 @@
+//! An open, iSAT3-compatible solver and model checker.
