@@ -1,1 +1,36 @@
 //! An open, iSAT3-compatible solver and model checker.
+//!
+//! Read a [`Model`], give it to a [`Solver`] with some [`Settings`], and look at the [`Outcome`].
+//!
+//! ```
+//! use isat3::{Interrupt, Model, Settings, Solver, Syntax, Value, Verdict};
+//!
+//! let text = "DECL int [0, 99] n; INIT n = 1; TRANS n' = 2 * n; TARGET n > 10;";
+//! let model = Model::read("doubling.hys", text.as_bytes(), Syntax::Classical)?;
+//! let outcome = Solver::new(model, Settings::default()).solve(&Interrupt::default(), |_| {});
+//!
+//! assert_eq!((outcome.verdict(), outcome.depth()), (Verdict::UnsafeWithAll, Some(4)));
+//! let Some(Value::Interval(last)) = outcome.values().last().map(|entry| entry.value) else { panic!() };
+//! assert_eq!(last.lower.to_string(), "16");
+//! # Ok::<(), isat3::Diagnostic>(())
+//! ```
+
+#![warn(missing_docs)]
+
+mod diagnostic;
+mod model;
+mod number;
+mod outcome;
+mod settings;
+mod solver;
+mod value;
+mod verdict;
+
+pub use diagnostic::Diagnostic;
+pub use model::{Model, Syntax};
+pub use number::Number;
+pub use outcome::{Entry, Outcome};
+pub use settings::{Interrupt, Settings};
+pub use solver::{Progress, Solver};
+pub use value::{Interval, Value};
+pub use verdict::Verdict;

@@ -1,0 +1,109 @@
+//! The options. docs/command-line.md describes them at length.
+
+use std::path::PathBuf;
+use std::process;
+use std::time::Duration;
+
+use clap::{ArgAction, Parser};
+use isat3::{Diagnostic, Settings, Syntax};
+
+use crate::report::Style;
+
+/// Decides Boolean combinations of nonlinear arithmetic constraints, and model-checks systems made of them.
+#[derive(Parser)]
+#[command(name = "isat3", version, args_override_self = true, allow_negative_numbers = true)]
+#[command(after_help = "Every verdict exits with 0, and every error with 1.")]
+pub struct Arguments {
+    /// The model, or - for standard input
+    pub file: PathBuf,
+
+    /// Read FILE as .hys, whatever its name (the default)
+    #[arg(short = 'I', long)]
+    isat_solver: bool,
+
+    /// Allow ite, exp2, exp10, log2 and log10
+    #[arg(long)]
+    extended_hys_syntax: bool,
+
+    /// Print progress and values; twice, each depth; three times, statistics
+    #[arg(short, long, action = ArgAction::Count)]
+    verbose: u8,
+
+    /// Print no warnings about the model's text
+    #[arg(short, long)]
+    no_parse_warnings: bool,
+
+    /// Print numbers in hexadecimal
+    #[arg(long)]
+    print_hex: bool,
+
+    /// Never split a real interval narrower than this [default: 0.1, tightened as needed]
+    #[arg(long, value_name = "WIDTH")]
+    msw: Option<f64>,
+
+    /// Ignore a deduced real bound that gains less than this [default: chosen by the search]
+    #[arg(long, visible_alias = "prabs", value_name = "PROGRESS")]
+    mpr: Option<f64>,
+
+    /// The first depth to search for a trace
+    #[arg(long, value_name = "DEPTH", default_value_t = 0, value_parser = depth)]
+    pub start_depth: usize,
+
+    /// The last depth to search for a trace
+    #[arg(long, value_name = "DEPTH", value_parser = depth)]
+    pub max_depth: Option<usize>,
+
+    /// Give up with UNKNOWN after this much wall-clock time
+    #[arg(long, value_name = "SECONDS", value_parser = seconds)]
+    pub timeout: Option<Duration>,
+}
+
+impl Arguments {
+    /// A usage error exits with iSAT3's 1, where clap would use 2.
+    pub fn parse_or_exit() -> Self {
+        Self::try_parse().unwrap_or_else(|error| {
+            // Whoever closed the stream does not want the text.
+            let _ = error.print();
+            process::exit(error.use_stderr().into())
+        })
+    }
+
+    pub fn syntax(&self) -> Syntax {
+        if self.extended_hys_syntax { Syntax::Extended } else { Syntax::Classical }
+    }
+
+    pub fn settings(&self) -> Result<Settings, Diagnostic> {
+        let mut settings = Settings::default();
+        if let Some(width) = self.msw {
+            settings.set_msw(width)?;
+        }
+        if let Some(progress) = self.mpr {
+            settings.set_mpr(progress)?;
+        }
+        settings.set_depths(self.start_depth, self.max_depth);
+        Ok(settings)
+    }
+
+    pub fn style(&self) -> Style {
+        Style {
+            values: self.verbose >= 1,
+            depths: self.verbose >= 2,
+            statistics: self.verbose >= 3,
+            warnings: !self.no_parse_warnings,
+            hexadecimal: self.print_hex,
+        }
+    }
+}
+
+fn depth(text: &str) -> Result<usize, String> {
+    text.parse().map_err(|_| format!("expected a whole number from 0 to {}", usize::MAX))
+}
+
+fn seconds(text: &str) -> Result<Duration, &'static str> {
+    match text.parse::<f64>() {
+        Ok(seconds) if seconds > 0.0 && seconds.is_finite() => {
+            Ok(Duration::try_from_secs_f64(seconds).unwrap_or(Duration::MAX))
+        }
+        _ => Err("expected a finite number of seconds above 0"),
+    }
+}

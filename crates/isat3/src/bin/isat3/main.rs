@@ -1,0 +1,47 @@
+//! The command line: arguments and printing, over the public API.
+
+mod arguments;
+mod console;
+mod report;
+mod watchdog;
+
+use std::convert::Infallible;
+use std::io;
+use std::sync::Arc;
+
+use isat3::{Diagnostic, Interrupt, Model, Solver};
+
+use arguments::Arguments;
+use console::Console;
+use watchdog::Watchdog;
+
+fn main() {
+    let arguments = Arguments::parse_or_exit();
+    env_logger::init();
+    let console = Console::start(arguments.style());
+    let Err(error) = run(&arguments, &console);
+    console.fail(error)
+}
+
+/// Ends the process from within, so that the solver is never torn down: that can take as long as a search.
+fn run(arguments: &Arguments, console: &Arc<Console>) -> Result<Infallible, Diagnostic> {
+    let mut settings = arguments.settings()?;
+    let interrupt = Interrupt::default();
+    let watchdog = Watchdog::start(arguments.timeout, interrupt.clone(), console);
+
+    console.print(|report| report.opening(&arguments.file));
+    let model = if arguments.file.as_os_str() == "-" {
+        Model::read("-", io::stdin().lock(), arguments.syntax())
+    } else {
+        Model::open(&arguments.file, arguments.syntax())
+    }?;
+    console.print(|report| report.parsed(&model));
+    if model.is_system() && arguments.max_depth.is_some_and(|max| max < arguments.start_depth) {
+        report::complain("isat3: warning: --start-depth is above --max-depth, so no depth is searched");
+    }
+
+    settings.set_time_limit(watchdog.time_left());
+    let mut solver = Solver::new(model, settings);
+    let outcome = solver.solve(&interrupt, |progress| console.print(|report| report.progress(progress)));
+    console.finish(|report| report.outcome(&outcome, watchdog.cause()))
+}

@@ -1,0 +1,159 @@
+//! iSAT3's output.
+//!
+//! Clients read it with plain string tests: the verdict is the last line, and only a name line ends in a colon.
+
+use std::fmt;
+use std::io::{self, BufWriter, Stdout, Write};
+use std::path::Path;
+
+use isat3::{Entry, Model, Outcome, Progress, Verdict};
+use nix::sys::resource::{UsageWho, getrusage};
+use nix::sys::time::TimeValLike;
+
+/// What is printed besides the verdict.
+#[derive(Clone, Copy)]
+pub struct Style {
+    /// Values, and the progress lines before the search.
+    pub values: bool,
+    pub depths: bool,
+    pub statistics: bool,
+    pub warnings: bool,
+    pub hexadecimal: bool,
+}
+
+/// Why a search was cut short.
+#[derive(Clone, Copy)]
+pub enum Cause {
+    Timeout,
+    Interrupt,
+}
+
+/// How far the run has got.
+#[derive(Clone, Copy)]
+enum Stage {
+    Reading,
+    Formula,
+    /// `depth` is the first that is not settled. The `refuted` depths just below it have no trace.
+    System {
+        depth: usize,
+        refuted: usize,
+    },
+}
+
+pub struct Report {
+    out: BufWriter<Stdout>,
+    style: Style,
+    stage: Stage,
+    /// The user time at the last timed line.
+    lap_microseconds: i64,
+}
+
+impl Report {
+    pub fn new(style: Style) -> Self {
+        let out = BufWriter::with_capacity(1 << 16, io::stdout());
+        Report { out, style, stage: Stage::Reading, lap_microseconds: 0 }
+    }
+
+    pub fn flush(&mut self) -> io::Result<()> {
+        self.out.flush()
+    }
+
+    pub fn opening(&mut self, file: &Path) -> io::Result<()> {
+        if self.style.values {
+            // A line end in the name would let it pose as a line of ours.
+            let name = file.to_string_lossy().replace(char::is_control, "?");
+            writeln!(self.out, "opening '{name}' for reading")?;
+        }
+        self.flush()
+    }
+
+    pub fn parsed(&mut self, model: &Model) -> io::Result<()> {
+        self.stage = if model.is_system() { Stage::System { depth: 0, refuted: 0 } } else { Stage::Formula };
+        if self.style.warnings {
+            model.warnings().iter().for_each(complain);
+        }
+        if self.style.values {
+            self.timed("parsing")?;
+            // Rewriting is part of encoding, so its time shows on the next line.
+            self.timed("rewrite")?;
+        }
+        self.flush()
+    }
+
+    pub fn progress(&mut self, progress: Progress) -> io::Result<()> {
+        match progress {
+            Progress::Started if self.style.values => {
+                self.timed("cnf generation")?;
+                writeln!(self.out, "starting to solve")?;
+                self.flush()
+            }
+            Progress::Depth { depth, verdict } => self.depth(depth, verdict),
+            _ => Ok(()),
+        }
+    }
+
+    pub fn outcome(&mut self, outcome: &Outcome, cause: Option<Cause>) -> io::Result<()> {
+        if self.style.statistics {
+            outcome.statistics().try_for_each(|(name, count)| writeln!(self.out, "statistic {name} = {count}"))?;
+        }
+        if self.style.values {
+            outcome.values().try_for_each(|entry| self.value(&entry))?;
+        }
+        match (outcome.verdict(), cause) {
+            (Verdict::Unknown, Some(cause)) => self.give_up(cause),
+            (verdict, _) => writeln!(self.out, "{verdict}"),
+        }
+    }
+
+    pub fn give_up(&mut self, cause: Cause) -> io::Result<()> {
+        let cause = match cause {
+            Cause::Timeout => "timeout",
+            Cause::Interrupt => "interrupted",
+        };
+        // On a terminal the note belongs after the depth lines. It is wanted even if they cannot be written.
+        let flushed = self.flush();
+        complain(format_args!("isat3: {cause} {}", self.stage));
+        flushed.and_then(|()| writeln!(self.out, "{}", Verdict::Unknown))
+    }
+
+    fn depth(&mut self, settled: usize, verdict: Verdict) -> io::Result<()> {
+        if let Stage::System { depth, refuted } = &mut self.stage {
+            *depth = settled + 1;
+            *refuted = if verdict == Verdict::Unsatisfiable { *refuted + 1 } else { 0 };
+        }
+        if self.style.depths { self.timed(format_args!("depth {settled} is {verdict}")) } else { Ok(()) }
+    }
+
+    fn value(&mut self, Entry { name, step, value, .. }: &Entry) -> io::Result<()> {
+        match step {
+            Some(step) => writeln!(self.out, "{name}@{step}:")?,
+            None => writeln!(self.out, "{name}:")?,
+        }
+        if self.style.hexadecimal { writeln!(self.out, "    {value:x}") } else { writeln!(self.out, "    {value}") }
+    }
+
+    /// Writes a line with the user time since the last such line.
+    fn timed(&mut self, text: impl fmt::Display) -> io::Result<()> {
+        let now = getrusage(UsageWho::RUSAGE_SELF)?.user_time().num_microseconds();
+        let lap = (now - std::mem::replace(&mut self.lap_microseconds, now)).max(0);
+        writeln!(self.out, "{text} (user time {}.{:06} seconds)", lap / 1_000_000, lap % 1_000_000)
+    }
+}
+
+impl fmt::Display for Stage {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match *self {
+            Stage::Reading => write!(formatter, "while reading the model"),
+            Stage::Formula => write!(formatter, "while solving the formula"),
+            Stage::System { depth, refuted: 0 } => write!(formatter, "at depth {depth}"),
+            Stage::System { depth, refuted } => {
+                write!(formatter, "at depth {depth}; no trace has a depth from {} to {}", depth - refuted, depth - 1)
+            }
+        }
+    }
+}
+
+/// Writes to standard error. If that fails there is nowhere left to say so.
+pub fn complain(message: impl fmt::Display) {
+    let _ = io::stderr().write_all(format!("{message}\n").as_bytes());
+}

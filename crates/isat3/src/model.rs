@@ -1,0 +1,68 @@
+//! Loading a problem. No more than the size limit is ever read, so endless input is refused like a large file.
+
+use std::fs::File;
+use std::io::{self, Read};
+use std::path::Path;
+
+use isat3_hys::{Dialect, MAX_FILE_BYTES};
+use isat3_term::{Problem, Terms};
+
+use crate::Diagnostic;
+
+/// The language of a model.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Syntax {
+    /// The .hys language.
+    Classical,
+    /// The .hys language with the operators of `--extended-hys-syntax`.
+    Extended,
+}
+
+/// A single formula, or a transition system with a target.
+#[derive(Clone)]
+pub struct Model {
+    pub(crate) terms: Terms,
+    pub(crate) problem: Problem,
+    warnings: Vec<Diagnostic>,
+}
+
+impl Model {
+    /// Reads a model from a file.
+    pub fn open(path: impl AsRef<Path>, syntax: Syntax) -> Result<Self, Diagnostic> {
+        let name = path.as_ref().to_string_lossy();
+        let file = File::open(path.as_ref()).map_err(|error| io_failure("opening", &name, &error))?;
+        Self::read(&name, file, syntax)
+    }
+
+    /// Reads a model from `source`, which diagnostics call `name`.
+    pub fn read(name: &str, source: impl Read, syntax: Syntax) -> Result<Self, Diagnostic> {
+        let mut bytes = Vec::new();
+        // One byte past the limit is enough for the decoder to refuse the input.
+        let mut limited = source.take(MAX_FILE_BYTES as u64 + 1);
+        limited.read_to_end(&mut bytes).map_err(|error| io_failure("reading", name, &error))?;
+
+        let mut terms = Terms::new();
+        let dialect = Dialect { extended: syntax == Syntax::Extended };
+        let parsed = isat3_hys::decode(&bytes)
+            .and_then(|text| isat3_hys::read(&text, dialect, &mut terms))
+            .map_err(|error| Diagnostic::in_file(name, &error))?;
+        log::debug!("read {} bytes into {} terms", bytes.len(), terms.len());
+        let warnings = parsed.warnings.iter().map(|warning| Diagnostic::in_file(name, warning)).collect();
+        Ok(Model { terms, problem: parsed.problem, warnings })
+    }
+
+    /// Places where the text is valid but may not mean what its author thinks.
+    pub fn warnings(&self) -> &[Diagnostic] {
+        &self.warnings
+    }
+
+    /// Whether this is a transition system, and so has depths and steps.
+    pub fn is_system(&self) -> bool {
+        matches!(self.problem, Problem::System(_))
+    }
+}
+
+fn io_failure(action: &str, name: &str, error: &io::Error) -> Diagnostic {
+    Diagnostic::new(format_args!("error while {action} '{name}'\nisat3: {error}"))
+}

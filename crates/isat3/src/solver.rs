@@ -1,0 +1,111 @@
+//! From a model to an outcome. Verdicts are only renamed here, never strengthened.
+
+use isat3_bmc::Step;
+use isat3_solver::{Answer, Stop};
+use isat3_term::{Enclosure, Formula, Problem, Sort, Strength, System, Term, Terms, Valuation, Variable};
+
+use crate::outcome::Column;
+use crate::{Interrupt, Model, Outcome, Settings, Verdict};
+
+/// What a search tells its observer.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Progress {
+    /// The search begins. This comes first, and once.
+    Started,
+    /// One depth of a system is settled. A depth that the search gave up on is not reported.
+    Depth {
+        /// The number of transitions.
+        depth: usize,
+        /// The verdict on that depth's formula; `Unknown` below the start depth.
+        verdict: Verdict,
+    },
+}
+
+/// A model, and the state of the search on it.
+pub struct Solver {
+    model: Model,
+    settings: Settings,
+    /// The encoded formula, with what has been learned about it.
+    search: Option<isat3_solver::Solver>,
+}
+
+impl Solver {
+    /// No work is done until [`solve`](Self::solve).
+    pub fn new(model: Model, settings: Settings) -> Self {
+        Solver { model, settings, search: None }
+    }
+
+    /// Searches until there is a verdict, a limit is reached or `interrupt` is triggered.
+    pub fn solve(&mut self, interrupt: &Interrupt, mut observe: impl FnMut(Progress)) -> Outcome {
+        let stop = self.settings.stop_from_now(interrupt);
+        let outcome = match self.model.problem.clone() {
+            Problem::Formula(formula) => self.solve_formula(&formula, &stop, &mut observe),
+            Problem::System(system) => self.check_system(&system, &stop, &mut observe),
+        };
+        log::info!("{} after {} units of work", outcome.verdict, outcome.statistics.work);
+        outcome
+    }
+
+    fn solve_formula(&mut self, formula: &Formula, stop: &Stop, observe: &mut dyn FnMut(Progress)) -> Outcome {
+        let (terms, variables) = (&self.model.terms, &formula.variables);
+        let search = self.search.get_or_insert_with(|| {
+            let mut search = isat3_solver::Solver::new(self.settings.options.clone());
+            for &variable in variables {
+                search.declare(terms, variable);
+            }
+            search.assert(terms, formula.constraint);
+            search
+        });
+        observe(Progress::Started);
+        let row = |valuation: Valuation| variables.iter().map(|variable| valuation[variable].clone()).collect();
+        let (verdict, rows): (_, Vec<Vec<Enclosure>>) = match search.solve(terms, &[], stop, None) {
+            Answer::Unsatisfiable => (Verdict::Unsatisfiable, Vec::new()),
+            Answer::Satisfiable(witness) => {
+                (satisfiable(terms, variables.iter().copied(), witness.strength), vec![row(witness.valuation)])
+            }
+            Answer::Candidate(valuation) => (Verdict::Candidate, vec![row(valuation)]),
+            Answer::Unknown => (Verdict::Unknown, Vec::new()),
+        };
+        let columns = variables.iter().map(|&variable| column(terms, variable, false)).collect();
+        Outcome { verdict, depth: None, columns, rows, statistics: search.statistics().clone() }
+    }
+
+    fn check_system(&mut self, system: &System, stop: &Stop, observe: &mut dyn FnMut(Progress)) -> Outcome {
+        let (terms, Settings { options, depths, .. }) = (&mut self.model.terms, &self.settings);
+        observe(Progress::Started);
+        let report = isat3_bmc::check(terms, system, *depths, options, stop, &mut |depth, step| {
+            let verdict = if step == Step::Refuted { Verdict::Unsatisfiable } else { Verdict::Unknown };
+            observe(Progress::Depth { depth, verdict });
+        });
+        let (verdict, rows) = match report.outcome {
+            isat3_bmc::Outcome::Safe => (Verdict::Safe, Vec::new()),
+            isat3_bmc::Outcome::Unsafe(strength, trace) => {
+                (satisfiable(terms, system.variables.iter().map(|variable| variable.current), strength), trace)
+            }
+            isat3_bmc::Outcome::Candidate(trace) => (Verdict::Candidate, trace),
+            isat3_bmc::Outcome::Unknown => (Verdict::Unknown, Vec::new()),
+        };
+        let trace_depth = rows.len().checked_sub(1);
+        if let Some(depth) = trace_depth {
+            observe(Progress::Depth { depth, verdict });
+        }
+        let columns = system.variables.iter().map(|state| column(terms, state.current, state.next.is_some())).collect();
+        let depth = trace_depth.or(Some(report.depth));
+        Outcome { verdict: verdict.of_system(), depth, columns, rows, statistics: report.statistics }
+    }
+}
+
+/// Without numeric variables there are no intervals for the verdict to speak of.
+fn satisfiable(terms: &Terms, mut variables: impl Iterator<Item = Term>, strength: Strength) -> Verdict {
+    match strength {
+        _ if variables.all(|variable| terms.sort(variable) == Sort::Bool) => Verdict::Satisfiable,
+        Strength::AllValues => Verdict::SatisfiableWithAll,
+        Strength::SomeValues => Verdict::SatisfiableWithSome,
+    }
+}
+
+fn column(terms: &Terms, variable: Term, changes: bool) -> Column {
+    let Variable { name, .. } = terms.as_variable(variable).expect("a problem declares only variables");
+    Column { name: name.clone(), changes }
+}
