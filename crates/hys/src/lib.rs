@@ -1,1 +1,63 @@
 //! Reads the .hys language.
+//!
+//! Terms are kept as written, because the checker must see what the user wrote. Nothing here recurses, and time is
+//! linear in the text.
+
+mod advice;
+mod constants;
+mod diagnostic;
+mod encoding;
+mod lexer;
+mod limits;
+mod literal;
+mod parser;
+mod scope;
+mod vocabulary;
+
+use isat3_term::{Problem, Term, Terms};
+
+pub use diagnostic::Diagnostic;
+pub use encoding::decode;
+pub use limits::{MAX_CONSTANT_BITS, MAX_EXPONENT, MAX_FILE_BYTES, MAX_NESTING, MAX_WARNINGS};
+pub use scope::Scope;
+
+use parser::Parser;
+
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Dialect {
+    /// Whether `--extended-hys-syntax` is set.
+    pub extended: bool,
+}
+
+#[derive(Debug)]
+pub struct Model {
+    pub problem: Problem,
+    pub warnings: Vec<Diagnostic>,
+    /// The file's variables and defines.
+    pub scope: Scope,
+}
+
+#[derive(Debug)]
+pub struct Constraints {
+    /// The conjunction of the constraints.
+    pub formula: Term,
+    pub warnings: Vec<Diagnostic>,
+}
+
+/// Reads a whole file, up to its first error.
+pub fn read(text: &str, dialect: Dialect, terms: &mut Terms) -> Result<Model, Diagnostic> {
+    let mut scope = Scope::default();
+    let (problem, warnings) = Parser::run(text, dialect, &mut scope, terms, Parser::file)?;
+    Ok(Model { problem, warnings, scope })
+}
+
+/// Reads the body of a section, with primes allowed. Its defines join the scope, which must belong to `terms`.
+pub fn read_constraints(
+    text: &str,
+    dialect: Dialect,
+    scope: &mut Scope,
+    terms: &mut Terms,
+) -> Result<Constraints, Diagnostic> {
+    let (formula, warnings) = Parser::run(text, dialect, scope, terms, Parser::fragment)?;
+    Ok(Constraints { formula, warnings })
+}

@@ -1,0 +1,99 @@
+//! Text to tokens, by the pest grammar, one batch at a time. It cannot fail, and ends in `Kind::End` forever.
+
+use pest::Parser;
+
+use crate::vocabulary::{self, Infix, Section, Type};
+
+#[derive(pest_derive::Parser)]
+#[grammar = "hys.pest"]
+struct Grammar;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Radix {
+    Binary = 2,
+    Octal = 8,
+    Decimal = 10,
+    Hexadecimal = 16,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Kind {
+    Name,
+    Number(Radix),
+    Truth(bool),
+    Section(Section),
+    Type(Type),
+    Static,
+    Define,
+    Infix(Infix),
+    Not,
+    Prime,
+    /// Both brackets of a pair carry the closing one.
+    Open(char),
+    Close(char),
+    Comma,
+    Semicolon,
+    /// The `d` of iSAT-ODE's `d.x`.
+    Derivative,
+    Stray,
+    End,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Token<'a> {
+    pub kind: Kind,
+    pub text: &'a str,
+    pub start: usize,
+}
+
+impl Token<'_> {
+    pub(crate) fn end(self) -> usize {
+        self.start + self.text.len()
+    }
+}
+
+pub(crate) struct Lexer<'a> {
+    text: &'a str,
+    /// Where the next batch starts.
+    offset: usize,
+    /// The rest of this batch, last token first.
+    batch: Vec<Token<'a>>,
+}
+
+impl<'a> Lexer<'a> {
+    pub(crate) fn new(text: &'a str) -> Self {
+        Lexer { text, offset: 0, batch: Vec::new() }
+    }
+
+    pub(crate) fn next_token(&mut self) -> Token<'a> {
+        loop {
+            match self.batch.pop() {
+                Some(token) => return token,
+                None => self.refill(),
+            }
+        }
+    }
+
+    fn refill(&mut self) {
+        let (base, rest) = (self.offset, &self.text[self.offset..]);
+        for pair in Grammar::parse(Rule::batch, rest).expect("the grammar matches every text") {
+            let span = pair.as_span();
+            let text = span.as_str();
+            self.offset = base + span.end();
+            let kind = match pair.as_rule() {
+                Rule::comment => continue,
+                Rule::word if text == "d" && rest[span.end()..].starts_with('.') => Kind::Derivative,
+                Rule::word => vocabulary::keyword(text).unwrap_or(Kind::Name),
+                Rule::symbol => vocabulary::symbol(text).unwrap_or(Kind::Stray),
+                Rule::hexadecimal => Kind::Number(Radix::Hexadecimal),
+                Rule::binary => Kind::Number(Radix::Binary),
+                Rule::octal => Kind::Number(Radix::Octal),
+                Rule::decimal => Kind::Number(Radix::Decimal),
+                Rule::EOI => Kind::End,
+                _ => Kind::Stray,
+            };
+            self.batch.push(Token { kind, text, start: base + span.start() });
+        }
+        self.batch.reverse();
+    }
+}

@@ -1,0 +1,124 @@
+//! The DECL section. A declared range is never empty, and an `int`'s has closed, whole ends.
+//!
+//! ```text
+//! declaration = "static"? type range? name ("," name)* ";"
+//! range       = ("[" | "(") expression "," expression ("]" | ")")
+//! ```
+
+use isat3_term::{End, Range, Sort, StateVariable, Variable};
+use rug::Rational;
+
+use super::{Parsed, Parser};
+use crate::advice::{self, BOUNDED_RANGE};
+use crate::diagnostic::{Fault, line_of, quote};
+use crate::lexer::{Kind, Lexer, Token};
+use crate::vocabulary;
+
+impl<'a> Parser<'a> {
+    /// Returns the positions of the variables that are not static.
+    pub(super) fn declarations(&mut self) -> Parsed<Vec<usize>> {
+        let mut changing = Vec::new();
+        loop {
+            match self.token.kind {
+                Kind::Section(_) | Kind::End => return Ok(changing),
+                Kind::Define => self.define()?,
+                _ => {
+                    let (is_static, first) = (self.accept(Kind::Static), self.scope.variables().len());
+                    self.declaration()?;
+                    if !is_static {
+                        changing.extend(first..self.scope.variables().len());
+                    }
+                }
+            }
+        }
+    }
+
+    fn declaration(&mut self) -> Parsed<()> {
+        let declared = match self.token.kind {
+            Kind::Type(declared) => declared,
+            Kind::Name => return Err(advice::unknown_type(self.token)),
+            _ => return Err(self.expected("a type", "the types are boole, int and real")),
+        };
+        self.advance();
+        let range = match self.token.kind {
+            _ if declared.has_range => self.range(declared.sort)?,
+            Kind::Open(_) => return Err(self.expected("a name", "this type takes no range")),
+            _ => Range::default(),
+        };
+        loop {
+            let name = self.new_name()?;
+            let variable = Variable { name: name.text.into(), sort: declared.sort, range: range.clone() };
+            let current = self.terms.variable(variable);
+            self.scope.constants.count_range(&range).map_err(|excess| excess.at(name.start))?;
+            if !self.scope.add_variable(name.text, StateVariable { current, next: None }) {
+                return Err(self.taken(name));
+            }
+            match self.token.kind {
+                Kind::Comma => self.advance(),
+                Kind::Name | Kind::Infix(_) | Kind::Open(_) if !self.starts_a_line() => {
+                    return Err(self.expected("',' or ';'", "a declaration only lists names, as in 'int [0, 9] a, b;'"));
+                }
+                _ => return self.end_statement(),
+            };
+        }
+    }
+
+    fn range(&mut self, sort: Sort) -> Parsed<Range> {
+        let Token { kind: Kind::Open(opening @ (']' | ')')), start, .. } = self.token else {
+            return Err(self.expected("a range", BOUNDED_RANGE));
+        };
+        self.advance();
+        let lower = End { value: self.bound()?, strict: opening == ')' };
+        self.expect(Kind::Comma, "','", BOUNDED_RANGE)?;
+        let value = self.bound()?;
+        let Kind::Close(closing @ (']' | ')')) = self.token.kind else {
+            return Err(self.expected("']' or ')'", BOUNDED_RANGE));
+        };
+        self.advance();
+        let upper = End { value, strict: closing == ')' };
+        if lower.value > upper.value {
+            return Err(Fault::new(start, "the range is empty").suggest("the lower bound comes first"));
+        }
+        let (lower, upper) = if sort == Sort::Int { whole_ends(lower, upper) } else { (lower, upper) };
+        if lower.value > upper.value || (lower.value == upper.value && (lower.strict || upper.strict)) {
+            return Err(Fault::new(start, "the range is empty: it holds no value of this type")
+                .suggest("widen it; a round bracket leaves its bound out"));
+        }
+        Ok(Range { lower: Some(lower), upper: Some(upper) })
+    }
+
+    fn bound(&mut self) -> Parsed<Rational> {
+        let bound = self.expression()?;
+        self.constant(bound).cloned().ok_or_else(|| {
+            Fault::new(bound.start, "a bound must be an exact rational constant")
+                .suggest("give a wider range of plain numbers, and state this bound as a constraint")
+        })
+    }
+
+    pub(super) fn new_name(&mut self) -> Parsed<Token<'a>> {
+        match self.token.kind {
+            Kind::Name => Ok(self.advance()),
+            _ if vocabulary::keyword(self.token.text).is_some() => {
+                Err(self.expected("a name", format!("{} is a keyword, and cannot be a name", quote(self.token.text))))
+            }
+            _ => Err(self.expected("a name", "a name starts with a letter or '_'")),
+        }
+    }
+
+    /// The error for a second declaration of a name.
+    pub(super) fn taken(&self, name: Token) -> Fault {
+        let mut lexer = Lexer::new(self.text);
+        let first = std::iter::repeat_with(|| lexer.next_token())
+            .take_while(|token| token.start < name.start)
+            .find(|token| token.text == name.text);
+        let place = first.map(|first| format!(", in line {}", line_of(self.text, first.start))).unwrap_or_default();
+        Fault::new(name.start, format!("{} is already declared{place}", quote(name.text)))
+            .suggest("give it another name")
+    }
+}
+
+fn whole_ends(lower: End, upper: End) -> (End, End) {
+    let least = if lower.strict { lower.value.floor() + 1u8 } else { lower.value.ceil() };
+    let greatest = if upper.strict { upper.value.ceil() - 1u8 } else { upper.value.floor() };
+    (End::closed(least), End::closed(greatest))
+}

@@ -1,0 +1,114 @@
+//! Tokens to terms, in one pass with one token of lookahead. The first error ends the reading.
+
+mod build;
+mod declaration;
+mod expression;
+mod operand;
+mod section;
+
+use isat3_term::{Term, Terms};
+use rustc_hash::FxHashMap;
+
+use crate::diagnostic::{Diagnostic, Fault, LINE_ENDS, quote};
+use crate::lexer::{Kind, Lexer, Token};
+use crate::limits::{MAX_WARNINGS, check_file_size};
+use crate::{Dialect, Scope, advice};
+use expression::Stacks;
+
+type Parsed<T> = Result<T, Fault>;
+
+pub(crate) struct Parser<'a> {
+    text: &'a str,
+    dialect: Dialect,
+    scope: &'a mut Scope,
+    terms: &'a mut Terms,
+    lexer: Lexer<'a>,
+    /// The next token, not yet consumed.
+    token: Token<'a>,
+    previous: Token<'a>,
+    stacks: Stacks,
+    /// Generated files repeat their numbers, and converting one allocates.
+    literals: FxHashMap<&'a str, Term>,
+    primes_allowed: bool,
+    /// Whether the current statement mentions a primed variable, directly or through a define.
+    saw_prime: bool,
+    warnings: Vec<Diagnostic>,
+    unlisted_warnings: usize,
+}
+
+impl<'a> Parser<'a> {
+    pub(crate) fn run<T>(
+        text: &'a str,
+        dialect: Dialect,
+        scope: &'a mut Scope,
+        terms: &'a mut Terms,
+        goal: fn(&mut Self) -> Parsed<T>,
+    ) -> Result<(T, Vec<Diagnostic>), Diagnostic> {
+        check_file_size(text.len()).map_err(|fault| fault.into_error(""))?;
+        let mut lexer = Lexer::new(text);
+        let mut parser = Parser {
+            text,
+            dialect,
+            scope,
+            terms,
+            token: lexer.next_token(),
+            previous: Token { kind: Kind::Semicolon, text: "", start: 0 },
+            lexer,
+            stacks: Stacks::default(),
+            literals: FxHashMap::default(),
+            primes_allowed: false,
+            saw_prime: false,
+            warnings: Vec::new(),
+            unlisted_warnings: 0,
+        };
+        let result = goal(&mut parser).map_err(|fault| fault.into_error(text))?;
+        if let (Some(last), unlisted @ 1..) = (parser.warnings.last_mut(), parser.unlisted_warnings) {
+            last.message += &format!(" (further warnings not shown: {unlisted})");
+        }
+        Ok((result, parser.warnings))
+    }
+
+    fn advance(&mut self) -> Token<'a> {
+        self.previous = std::mem::replace(&mut self.token, self.lexer.next_token());
+        self.previous
+    }
+
+    fn accept(&mut self, kind: Kind) -> bool {
+        let found = self.token.kind == kind;
+        if found {
+            self.advance();
+        }
+        found
+    }
+
+    fn expect(&mut self, kind: Kind, wanted: &str, suggestion: &str) -> Parsed<()> {
+        if self.accept(kind) { Ok(()) } else { Err(self.expected(wanted, suggestion)) }
+    }
+
+    /// The error for a next token that is not the `wanted` one. A token that is wrong anywhere explains itself.
+    fn expected(&self, wanted: &str, suggestion: impl Into<String>) -> Fault {
+        let Token { kind, text, start } = self.token;
+        match kind {
+            Kind::Stray => advice::stray(self.token),
+            Kind::Derivative => Fault::new(start, "differential equations (iSAT-ODE's d.x / d.time) are not supported")
+                .suggest("write the flow as a step, such as x' = x + dt * rate"),
+            Kind::Prime => Fault::new(start, "a prime goes only on a variable, and only once")
+                .suggest("prime each variable, as in x' + y'"),
+            Kind::End => Fault::new(self.previous.end(), format!("expected {wanted}, found the end of the file"))
+                .suggest(suggestion),
+            _ => Fault::new(start, format!("expected {wanted}, found {}", quote(text))).suggest(suggestion),
+        }
+    }
+
+    fn starts_a_line(&self) -> bool {
+        self.text[self.previous.end()..self.token.start].contains(LINE_ENDS)
+    }
+
+    fn warn(&mut self, warning: impl FnOnce() -> Fault) {
+        if self.warnings.len() < MAX_WARNINGS {
+            self.warnings.push(warning().into_warning(self.text));
+        } else {
+            self.unlisted_warnings += 1;
+        }
+    }
+}

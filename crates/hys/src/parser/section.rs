@@ -1,0 +1,117 @@
+//! Sections and their statements.
+//!
+//! ```text
+//! file      = "DECL" (declaration | define)* ("EXPR" body | "INIT" body "TRANS" body "TARGET" body)
+//! body      = (define | expression ";")*
+//! define    = "define" name "=" expression ";"
+//! ```
+
+use isat3_term::{Formula, Op, Problem, System, Term};
+
+use super::{Parsed, Parser};
+use crate::advice::{self, SECTION_ORDER};
+use crate::diagnostic::{Fault, quote};
+use crate::lexer::Kind;
+use crate::scope::Meaning;
+use crate::vocabulary::{Infix, Section};
+
+impl Parser<'_> {
+    pub(crate) fn file(&mut self) -> Parsed<Problem> {
+        self.expect(Kind::Section(Section::Decl), "DECL", SECTION_ORDER)?;
+        let changing = self.declarations()?;
+        let problem = if self.accept(Kind::Section(Section::Expr)) {
+            let variables = self.scope.variables().iter().map(|variable| variable.current).collect();
+            Problem::Formula(Formula { variables, constraint: self.body()? })
+        } else {
+            for position in changing {
+                self.scope.add_successor(position, self.terms);
+            }
+            Problem::System(System {
+                variables: self.scope.variables().to_vec(),
+                init: self.section(Section::Init, "EXPR or INIT")?,
+                trans: self.section(Section::Trans, "TRANS")?,
+                target: self.section(Section::Target, "TARGET")?,
+            })
+        };
+        self.expect(Kind::End, "the end of the file", SECTION_ORDER)?;
+        Ok(problem)
+    }
+
+    pub(crate) fn fragment(&mut self) -> Parsed<Term> {
+        self.primes_allowed = true;
+        let formula = self.body()?;
+        self.expect(Kind::End, "a constraint", "leave out the names of sections")?;
+        Ok(formula)
+    }
+
+    fn section(&mut self, section: Section, wanted: &str) -> Parsed<Term> {
+        self.expect(Kind::Section(section), wanted, SECTION_ORDER)?;
+        self.primes_allowed = section == Section::Trans;
+        self.body()
+    }
+
+    fn body(&mut self) -> Parsed<Term> {
+        let mut constraints = Vec::new();
+        loop {
+            match self.token.kind {
+                Kind::Section(_) | Kind::End => break,
+                Kind::Define => self.define()?,
+                Kind::Type(_) | Kind::Static => {
+                    return Err(self.expected("a constraint", "declarations belong in the DECL section"));
+                }
+                _ => {
+                    let constraint = self.expression()?;
+                    self.end_statement()?;
+                    constraints.push(self.formula(constraint)?);
+                }
+            }
+        }
+        Ok(match constraints[..] {
+            [] => self.terms.boolean(true),
+            [only] => only,
+            _ => self.terms.apply(Op::And, &constraints),
+        })
+    }
+
+    pub(super) fn define(&mut self) -> Parsed<()> {
+        self.advance();
+        let name = self.new_name()?;
+        self.expect(Kind::Infix(Infix::Equal), "'='", "write 'define name = value;'")?;
+        self.saw_prime = false;
+        let term = self.expression()?.term;
+        self.end_statement()?;
+        if self.scope.bind(name.text, Meaning::Define { term, has_prime: self.saw_prime }) {
+            Ok(())
+        } else {
+            Err(self.taken(name))
+        }
+    }
+
+    pub(super) fn end_statement(&mut self) -> Parsed<()> {
+        if self.accept(Kind::Semicolon) {
+            return Ok(());
+        }
+        Err(match self.token.kind {
+            Kind::Close(_) => Fault::new(self.token.start, format!("{} closes no bracket", quote(self.token.text)))
+                .suggest("remove it, or add the opening bracket"),
+            Kind::Comma => self.expected("';'", "constraints are separated by ';', and decimals use a point"),
+            Kind::Stray | Kind::Derivative | Kind::Prime => self.missing_operator("';'"),
+            kind if self.starts_a_line() || matches!(kind, Kind::End | Kind::Section(_) | Kind::Type(_)) => {
+                Fault::new(self.previous.end(), "missing ';'").suggest("end every statement with ';'")
+            }
+            _ => self.missing_operator("an operator or ';'"),
+        })
+    }
+
+    /// The error for a token that follows a complete operand and cannot continue it.
+    pub(super) fn missing_operator(&self, wanted: &str) -> Fault {
+        let suggestion = advice::operator_for(self.token.text).unwrap_or_else(|| {
+            if self.previous.kind == Kind::Name && self.token.kind == Kind::Open(')') {
+                format!("{} is declared, so it is no function; a product needs '*'", quote(self.previous.text))
+            } else {
+                "a product needs '*', as in 2 * x, and a statement ends with ';'".into()
+            }
+        });
+        self.expected(wanted, suggestion)
+    }
+}

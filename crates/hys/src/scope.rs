@@ -1,0 +1,67 @@
+//! What names stand for. Variables and defines share one namespace, and a name is never rebound.
+
+use std::collections::hash_map::Entry;
+
+use isat3_term::{StateVariable, Term, Terms};
+use rustc_hash::FxHashMap;
+
+use crate::constants::Constants;
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) enum Meaning {
+    /// A position in `Scope::variables`.
+    Variable(usize),
+    Define {
+        term: Term,
+        has_prime: bool,
+    },
+}
+
+/// The variables and defines that a text may mention. All their terms belong to one `Terms`.
+#[derive(Clone, Debug, Default)]
+pub struct Scope {
+    names: FxHashMap<Box<str>, Meaning>,
+    variables: Vec<StateVariable>,
+    pub(crate) constants: Constants,
+}
+
+impl Scope {
+    /// In declaration order.
+    pub fn variables(&self) -> &[StateVariable] {
+        &self.variables
+    }
+
+    /// Returns false, and changes nothing, if the name is taken. Only a variable with a `next` can be primed.
+    #[must_use]
+    pub fn add_variable(&mut self, name: &str, variable: StateVariable) -> bool {
+        let is_new = self.bind(name, Meaning::Variable(self.variables.len()));
+        self.variables.extend(is_new.then_some(variable));
+        is_new
+    }
+
+    /// Returns false, and changes nothing, if the name is taken.
+    #[must_use]
+    pub fn add_define(&mut self, name: &str, term: Term) -> bool {
+        self.bind(name, Meaning::Define { term, has_prime: false })
+    }
+
+    pub(crate) fn bind(&mut self, name: &str, meaning: Meaning) -> bool {
+        let Entry::Vacant(entry) = self.names.entry(name.into()) else { return false };
+        entry.insert(meaning);
+        true
+    }
+
+    pub(crate) fn meaning(&self, name: &str) -> Option<Meaning> {
+        self.names.get(name).copied()
+    }
+
+    pub(crate) fn names(&self) -> impl Iterator<Item = &str> {
+        self.names.keys().map(|name| &**name)
+    }
+
+    /// Gives the variable at `position` its primed copy.
+    pub(crate) fn add_successor(&mut self, position: usize, terms: &mut Terms) {
+        let variable = &mut self.variables[position];
+        variable.next = Some(terms.copy_variable(variable.current));
+    }
+}
