@@ -158,7 +158,12 @@ impl Terms {
 
     fn push(&mut self, op: Op, sort: Sort, operands: &[Term]) -> Term {
         let index = |count: usize| u32::try_from(count).expect("fewer than 2^32 terms and operands");
-        self.nodes.push(Node { op, sort, first_operand: index(self.operands.len()), operand_count: index(operands.len()) });
+        self.nodes.push(Node {
+            op,
+            sort,
+            first_operand: index(self.operands.len()),
+            operand_count: index(operands.len()),
+        });
         self.operands.extend_from_slice(operands);
         Term(index(self.nodes.len() - 1))
     }

@@ -20,7 +20,10 @@ pub enum Enclosure {
     Bool(bool),
     /// The ends are whole numbers for an `Int` and doubles for a `Real`. `exact` is the variable's value in one
     /// solution, where that is known and rational.
-    Number { range: Range, exact: Option<Rational> },
+    Number {
+        range: Range,
+        exact: Option<Rational>,
+    },
 }
 
 impl Enclosure {

@@ -1,0 +1,207 @@
+//! Numeric terms and comparisons. Each number carries the literal under which it is defined; where it is not, its
+//! variables take any value.
+
+use isat3_interval::{Binary, Unary};
+use isat3_term::{Function, Op};
+
+use super::logic::Conjunction;
+use super::product::Monomial;
+use super::{Builder, Encoded, Relation, array};
+use crate::cdcl::{Lit, NumVar};
+use crate::exact::Fraction;
+use crate::icp::Rule;
+use crate::network::LinearForm;
+
+/// A shared sum that is longer gets a variable, so that chains of sums stay linear in size.
+const LONGEST_SHARED_SUM: usize = 32;
+
+#[derive(Clone)]
+pub enum Shape {
+    Sum(LinearForm),
+    Product(Monomial),
+}
+
+#[derive(Clone)]
+pub struct Number {
+    shape: Shape,
+    defined: Lit,
+}
+
+impl From<LinearForm> for Number {
+    fn from(form: LinearForm) -> Self {
+        Number { shape: Shape::Sum(form), defined: Lit::TRUE }
+    }
+}
+
+impl Number {
+    pub fn is_variable(&self) -> bool {
+        matches!(&self.shape, Shape::Sum(form) if form.len() == 1)
+    }
+}
+
+impl Builder<'_> {
+    pub(super) fn form(&mut self, shape: Shape) -> LinearForm {
+        match shape {
+            Shape::Sum(form) => form,
+            Shape::Product(monomial) => self.multiply_out(monomial),
+        }
+    }
+
+    pub(super) fn shorten(&mut self, mut number: Number) -> Number {
+        if let Shape::Sum(form) = &mut number.shape
+            && form.tidy().len() > LONGEST_SHARED_SUM
+        {
+            *form = LinearForm::variable(self.variable_for(std::mem::take(form)));
+        }
+        number
+    }
+
+    pub(super) fn comparison(&mut self, op: Op, operands: Vec<Number>) -> Conjunction {
+        let mut parts: Vec<Conjunction> =
+            operands.iter().filter(|n| n.defined != Lit::TRUE).map(|n| n.defined.into()).collect();
+        let [left, right] = array(operands).map(|operand| self.form(operand.shape));
+        let difference = left.minus(right);
+        let verdict: Conjunction = match op {
+            Op::Less => self.compare(difference, Relation::Below).into(),
+            Op::LessEq => self.compare(difference, Relation::AtMost).into(),
+            _ => Conjunction::of(self.is_zero(difference).to_vec()).negated_if(op == Op::NotEqual),
+        };
+        if parts.is_empty() {
+            return verdict;
+        }
+        parts.push(verdict);
+        self.conjoin(parts)
+    }
+
+    fn is_zero(&mut self, form: LinearForm) -> [Lit; 2] {
+        self.compare_all(form, [Relation::AtMost, Relation::AtLeast])
+    }
+
+    pub(super) fn arithmetic(&mut self, op: Op, operands: Vec<Number>) -> Number {
+        let mut conditions: Vec<Lit> =
+            operands.iter().map(|operand| operand.defined).filter(|&lit| lit != Lit::TRUE).collect();
+        let shapes: Vec<Shape> = operands.into_iter().map(|operand| operand.shape).collect();
+        let shape = match op {
+            Op::Mul => self.product(shapes),
+            Op::Pow(exponent) => self.power(array::<_, 1>(shapes)[0].clone(), exponent),
+            _ => {
+                let forms = shapes.into_iter().map(|shape| self.form(shape)).collect();
+                let (form, condition) = self.apply_to_forms(op, forms);
+                conditions.push(condition);
+                Shape::Sum(form)
+            }
+        };
+        Number { shape, defined: self.and(conditions) }
+    }
+
+    /// The result, and the condition under which the operator itself is defined.
+    fn apply_to_forms(&mut self, op: Op, mut forms: Vec<LinearForm>) -> (LinearForm, Lit) {
+        let total = match op {
+            Op::Add | Op::Root(1) => forms.into_iter().fold(LinearForm::default(), LinearForm::plus),
+            Op::Neg => forms.remove(0).negated(),
+            Op::Abs => self.extremum(Rule::Unary(Unary::Abs), [forms[0].clone(), forms.remove(0).negated()]),
+            Op::Min => self.extremum(Rule::Binary(Binary::Min), array(forms)),
+            Op::Max => self.extremum(Rule::Binary(Binary::Max), array(forms)),
+            Op::Div => return self.quotient(array(forms)),
+            Op::Root(degree) => return self.function(Unary::Root(degree), forms.remove(0)),
+            Op::Apply(function) => return self.function(unary(function), forms.remove(0)),
+            _ => unreachable!("not an arithmetic operator"),
+        };
+        (total, Lit::TRUE)
+    }
+
+    fn quotient(&mut self, [dividend, mut divisor]: [LinearForm; 2]) -> (LinearForm, Lit) {
+        match divisor.as_constant() {
+            Some(constant) if constant.is_zero() => (divisor, Lit::FALSE),
+            Some(constant) => (dividend.times(&constant.reciprocal()), Lit::TRUE),
+            None => {
+                let operands = [dividend, divisor].map(|form| self.variable_for(form));
+                let is_zero = self.is_zero(LinearForm::variable(operands[1]));
+                let guard = !self.and(is_zero.to_vec());
+                (LinearForm::variable(self.operation(Rule::Binary(Binary::Div), operands, guard, Lit::TRUE).0), guard)
+            }
+        }
+    }
+
+    fn function(&mut self, rule: Unary, argument: LinearForm) -> (LinearForm, Lit) {
+        let guard = match rule {
+            Unary::Log | Unary::Log2 | Unary::Log10 => self.compare(argument.clone(), Relation::Above),
+            Unary::Root(degree) if degree % 2 == 0 => self.compare(argument.clone(), Relation::AtLeast),
+            _ => Lit::TRUE,
+        };
+        let argument = self.variable_for(argument);
+        (LinearForm::variable(self.unary(rule, argument, guard)), guard)
+    }
+
+    /// Also tells the simplex the function's range, which it would never learn from narrowing.
+    pub(super) fn unary(&mut self, rule: Unary, argument: NumVar, guard: Lit) -> NumVar {
+        let (result, is_new) = self.operation(Rule::Unary(rule), [argument; 2], guard, Lit::TRUE);
+        let range: &[(Relation, i128)] = match rule {
+            _ if !is_new => &[],
+            Unary::Pow(even) | Unary::Root(even) if even % 2 == 0 => &[(Relation::AtLeast, 0)],
+            Unary::Exp | Unary::Exp2 | Unary::Exp10 => &[(Relation::Above, 0)],
+            Unary::Sin | Unary::Cos => &[(Relation::AtLeast, -1), (Relation::AtMost, 1)],
+            _ => &[],
+        };
+        for &(relation, limit) in range {
+            let within = self.bound(result, relation, limit.into());
+            self.state.require(&[within]);
+        }
+        result
+    }
+
+    /// The larger, or for `Min` the smaller, of two forms.
+    fn extremum(&mut self, rule: Rule, [left, right]: [LinearForm; 2]) -> LinearForm {
+        let is_min = rule == Rule::Binary(Binary::Min);
+        if let Some(lead) = left.clone().minus(right.clone()).as_constant() {
+            return if (lead < Fraction::ZERO) == is_min { left } else { right };
+        }
+        let first = self.variable_for(left.clone());
+        let second = if matches!(rule, Rule::Unary(_)) { first } else { self.variable_for(right.clone()) };
+        let (result, is_new) = self.operation(rule, [first, second], Lit::TRUE, Lit::TRUE);
+        if is_new {
+            let relations = [Relation::AtLeast, Relation::AtMost].map(|relation| relation.mirrored_if(is_min));
+            let [[beyond_left, at_left], [beyond_right, at_right]] =
+                [left, right].map(|form| self.compare_all(LinearForm::variable(result).minus(form), relations));
+            for clause in [&[beyond_left][..], &[beyond_right], &[at_left, at_right]] {
+                self.state.require(clause);
+            }
+        }
+        LinearForm::variable(result)
+    }
+
+    /// A numeric if-then-else.
+    pub(super) fn choose(&mut self, operands: Vec<Encoded>) -> Number {
+        let [condition, yes, no] = array(operands);
+        let (condition, yes, no) = (self.literal(condition.into_formula()), yes.into_number(), no.into_number());
+        if let Some(truth) = self.state.trail.value(condition) {
+            return if truth { yes } else { no };
+        }
+        let defined = self.ite(condition, yes.defined, no.defined);
+        let branches = [yes, no].map(|branch| self.form(branch.shape));
+        let operands = branches.clone().map(|form| self.variable_for(form));
+        if operands[0] == operands[1] {
+            return Number { shape: Shape::Sum(branches[0].clone()), defined };
+        }
+        let (result, is_new) = self.operation(Rule::Either, operands, Lit::TRUE, condition);
+        for (chosen, branch) in [condition, !condition].into_iter().zip(branches).filter(|_| is_new) {
+            for half in self.is_zero(LinearForm::variable(result).minus(branch)) {
+                self.state.require(&[!chosen, half]);
+            }
+        }
+        Number { shape: Shape::Sum(LinearForm::variable(result)), defined }
+    }
+}
+
+fn unary(function: Function) -> Unary {
+    match function {
+        Function::Exp => Unary::Exp,
+        Function::Exp2 => Unary::Exp2,
+        Function::Exp10 => Unary::Exp10,
+        Function::Log => Unary::Log,
+        Function::Log2 => Unary::Log2,
+        Function::Log10 => Unary::Log10,
+        Function::Sin => Unary::Sin,
+        Function::Cos => Unary::Cos,
+    }
+}

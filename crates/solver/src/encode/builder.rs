@@ -1,0 +1,153 @@
+//! Makes atoms, sums and operations, each only once.
+
+use isat3_interval::{Binary, Unary};
+use rustc_hash::FxHashMap;
+
+use crate::cdcl::{Kind, Lit, NumVar};
+use crate::exact::{Delta, Fraction};
+use crate::icp::{Operation, Rule};
+use crate::network::{Definition, Gate, LinearForm, NormalForm, Summands};
+use crate::search::State;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Relation {
+    Below,
+    AtMost,
+    AtLeast,
+    Above,
+}
+
+impl Relation {
+    /// The relation that holds between the negated sides.
+    pub fn mirrored_if(self, condition: bool) -> Relation {
+        match self {
+            _ if !condition => self,
+            Relation::Below => Relation::Above,
+            Relation::AtMost => Relation::AtLeast,
+            Relation::AtLeast => Relation::AtMost,
+            Relation::Above => Relation::Below,
+        }
+    }
+
+    pub fn holds(self, left: &Fraction, right: &Fraction) -> bool {
+        match self {
+            Relation::Below => left < right,
+            Relation::AtMost => left <= right,
+            Relation::AtLeast => left >= right,
+            Relation::Above => left > right,
+        }
+    }
+}
+
+#[derive(Default)]
+pub struct Tables {
+    pub(super) gates: FxHashMap<Gate, Lit>,
+    sums: FxHashMap<Summands, NumVar>,
+    operations: FxHashMap<(Rule, NumVar, NumVar, Lit), NumVar>,
+    indicators: FxHashMap<Lit, NumVar>,
+}
+
+/// Works at level 0 only.
+pub struct Builder<'a> {
+    pub(super) state: &'a mut State,
+    pub(super) tables: &'a mut Tables,
+}
+
+impl Builder<'_> {
+    pub(super) fn is_integer(&self, var: NumVar) -> bool {
+        self.state.trail.kind(var) == Kind::Integer
+    }
+
+    pub(super) fn normalize(&self, form: LinearForm) -> NormalForm {
+        form.normalize(|var| self.is_integer(var))
+    }
+
+    /// The literal for `form relation 0`.
+    pub fn compare(&mut self, form: LinearForm, relation: Relation) -> Lit {
+        let [lit] = self.compare_all(form, [relation]);
+        lit
+    }
+
+    pub(super) fn compare_all<const N: usize>(&mut self, form: LinearForm, relations: [Relation; N]) -> [Lit; N] {
+        let NormalForm { scale, summands, constant } = self.normalize(form);
+        if summands.is_empty() {
+            return relations.map(|relation| Lit::FALSE.negated_if(relation.holds(&constant, &Fraction::ZERO)));
+        }
+        let (var, limit) = (self.sum(summands), -&(&constant / &scale));
+        relations.map(|relation| self.bound(var, relation.mirrored_if(scale.is_negative()), limit.clone()))
+    }
+
+    /// The literal for `var relation limit`.
+    pub(super) fn bound(&mut self, var: NumVar, relation: Relation, limit: Fraction) -> Lit {
+        let strict = matches!(relation, Relation::Below | Relation::AtLeast);
+        let mut threshold = Delta::new(limit, -i64::from(strict));
+        if self.is_integer(var) {
+            threshold = Delta::new(threshold.floor(), 0);
+        }
+        let (lit, orderings) = self.state.trail.exact_atom(var, threshold);
+        orderings.iter().for_each(|clause| self.state.add_clause(clause));
+        self.state.icp.revisit(var);
+        lit.negated_if(matches!(relation, Relation::AtLeast | Relation::Above))
+    }
+
+    /// The summands must be tidy.
+    pub(super) fn sum(&mut self, summands: Vec<(NumVar, Fraction)>) -> NumVar {
+        if let [(var, Fraction::Small(1, 1))] = summands[..] {
+            return var;
+        }
+        if let Some(&known) = self.tables.sums.get(&summands[..]) {
+            return known;
+        }
+        let is_integer = summands.iter().all(|(var, factor)| self.is_integer(*var) && factor.is_integer());
+        let summands: Summands = summands.into();
+        let var = self
+            .state
+            .new_variable(if is_integer { Kind::Integer } else { Kind::Real }, Definition::Sum(summands.clone()));
+        self.tables.sums.insert(summands, var);
+        var
+    }
+
+    /// A variable equal to `form`. It is built on the shared sum, so that atoms on that sum narrow it.
+    pub(super) fn variable_for(&mut self, form: LinearForm) -> NumVar {
+        let NormalForm { scale, summands, constant } = self.normalize(form);
+        let constant = (!constant.is_zero()).then_some((NumVar::ONE, constant));
+        let varying = (!summands.is_empty()).then(|| (self.sum(summands), scale));
+        self.sum(constant.into_iter().chain(varying).collect())
+    }
+
+    /// The result's variable, and whether it is new. `key` tells apart the choices that share their operands.
+    pub(super) fn operation(&mut self, rule: Rule, [left, right]: [NumVar; 2], guard: Lit, key: Lit) -> (NumVar, bool) {
+        if let Some(&known) = self.tables.operations.get(&(rule, left, right, key)) {
+            return (known, false);
+        }
+        let keeps_integers =
+            rule.is_piecewise_linear() || matches!(rule, Rule::Unary(Unary::Pow(_)) | Rule::Binary(Binary::Mul));
+        let kind =
+            if keeps_integers && self.is_integer(left) && self.is_integer(right) { Kind::Integer } else { Kind::Real };
+        let operation = Operation { rule, slots: [self.state.next_variable(), left, right], guard };
+        let result = self.state.new_variable(kind, Definition::Operation(operation));
+        self.tables.operations.insert((rule, left, right, key), result);
+        self.state.require_decided(guard);
+        (result, true)
+    }
+
+    pub(super) fn indicator(&mut self, lit: Lit) -> LinearForm {
+        if let Some(truth) = self.state.trail.value(lit) {
+            return LinearForm::constant(i128::from(truth).into());
+        }
+        if !lit.is_positive() {
+            return LinearForm::constant(Fraction::ONE).minus(self.indicator(!lit));
+        }
+        if let Some(&known) = self.tables.indicators.get(&lit) {
+            return LinearForm::variable(known);
+        }
+        let var = self.state.new_variable(Kind::Integer, Definition::Indicator);
+        let [at_least_zero, is_one] = [0, 1].map(|limit| self.bound(var, Relation::AtLeast, limit.into()));
+        let at_most_one = self.bound(var, Relation::AtMost, Fraction::ONE);
+        for clause in [&[at_least_zero][..], &[at_most_one], &[!lit, is_one], &[lit, !is_one]] {
+            self.state.require(clause);
+        }
+        self.tables.indicators.insert(lit, var);
+        LinearForm::variable(var)
+    }
+}

@@ -1,0 +1,143 @@
+//! Connectives: loose conjunctions, and the gates that they become.
+
+use isat3_term::Op;
+
+use super::{Builder, array};
+use crate::cdcl::Lit;
+use crate::network::Gate;
+use crate::search::State;
+
+/// A conjunction of literals or, if `negated`, its negation.
+#[derive(Clone)]
+pub struct Conjunction {
+    lits: Vec<Lit>,
+    negated: bool,
+}
+
+impl From<Lit> for Conjunction {
+    fn from(lit: Lit) -> Self {
+        Conjunction::of(vec![lit])
+    }
+}
+
+impl Conjunction {
+    pub fn of(lits: Vec<Lit>) -> Self {
+        Conjunction { lits, negated: false }
+    }
+
+    pub fn is_literal(&self) -> bool {
+        self.lits.len() == 1
+    }
+
+    pub fn negated_if(self, condition: bool) -> Self {
+        Conjunction { negated: self.negated != condition, ..self }
+    }
+
+    pub fn require(self, state: &mut State) {
+        if self.negated {
+            state.require(&self.lits.iter().map(|&lit| !lit).collect::<Vec<_>>());
+        } else {
+            self.lits.iter().for_each(|&lit| state.require(&[lit]));
+        }
+    }
+}
+
+impl Builder<'_> {
+    pub(super) fn connective(&mut self, op: Op, operands: Vec<Conjunction>) -> Conjunction {
+        match op {
+            Op::Bool(truth) => Lit::FALSE.negated_if(truth).into(),
+            Op::Not => {
+                let [operand] = array(operands);
+                operand.negated_if(true)
+            }
+            Op::And => self.conjoin(operands),
+            Op::Or => self.conjoin(operands.into_iter().map(|operand| operand.negated_if(true))).negated_if(true),
+            Op::Xor => {
+                let [left, right] = array(operands).map(|operand| self.literal(operand));
+                let (left, right) = (left.min(right), left.max(right));
+                self.ite(left, !right, right).into()
+            }
+            Op::Ite => {
+                let [condition, yes, no] = array(operands).map(|operand| self.literal(operand));
+                self.ite(condition, yes, no).into()
+            }
+            _ => unreachable!("not a connective"),
+        }
+    }
+
+    pub(super) fn conjoin(&mut self, operands: impl IntoIterator<Item = Conjunction>) -> Conjunction {
+        let mut lits = Vec::new();
+        for mut operand in operands {
+            if operand.negated {
+                lits.push(self.literal(operand));
+            } else {
+                if operand.lits.len() > lits.len() {
+                    std::mem::swap(&mut lits, &mut operand.lits);
+                }
+                lits.append(&mut operand.lits);
+            }
+        }
+        Conjunction::of(lits)
+    }
+
+    pub(super) fn literal(&mut self, conjunction: Conjunction) -> Lit {
+        self.and(conjunction.lits).negated_if(conjunction.negated)
+    }
+
+    pub(super) fn and(&mut self, mut inputs: Vec<Lit>) -> Lit {
+        let trail = &self.state.trail;
+        inputs.retain(|&lit| !trail.holds(lit));
+        inputs.sort_unstable();
+        inputs.dedup();
+        match inputs[..] {
+            _ if inputs.iter().any(|&lit| trail.holds(!lit)) || inputs.windows(2).any(|pair| pair[0] == !pair[1]) => {
+                Lit::FALSE
+            }
+            [] => Lit::TRUE,
+            [only] => only,
+            _ => self.gate(Gate::And(inputs.into())),
+        }
+    }
+
+    pub(super) fn ite(&mut self, condition: Lit, yes: Lit, no: Lit) -> Lit {
+        let value = |lit| self.state.trail.value(lit);
+        match (value(condition), value(yes), value(no)) {
+            (Some(truth), ..) => {
+                if truth {
+                    yes
+                } else {
+                    no
+                }
+            }
+            _ if yes == no => yes,
+            (_, Some(truth), _) => self.and(vec![!condition, no.negated_if(truth)]).negated_if(truth),
+            (.., Some(truth)) => self.and(vec![condition, yes.negated_if(truth)]).negated_if(truth),
+            _ if !condition.is_positive() => self.ite(!condition, no, yes),
+            _ if !yes.is_positive() => !self.ite(condition, !yes, !no),
+            _ => self.gate(Gate::Ite([condition, yes, no])),
+        }
+    }
+
+    fn gate(&mut self, gate: Gate) -> Lit {
+        if let Some(&known) = self.tables.gates.get(&gate) {
+            return known;
+        }
+        let output = self.state.trail.new_boolean().lit(true);
+        match &gate {
+            Gate::And(inputs) => {
+                inputs.iter().for_each(|&input| self.state.add_clause(&[!output, input]));
+                self.state.add_clause(&inputs.iter().map(|&input| !input).chain([output]).collect::<Vec<_>>());
+            }
+            &Gate::Ite([condition, yes, no]) => {
+                for (output, yes, no) in [(output, yes, no), (!output, !yes, !no)] {
+                    self.state.add_clause(&[!output, !condition, yes]);
+                    self.state.add_clause(&[!output, condition, no]);
+                    self.state.add_clause(&[!output, yes, no]);
+                }
+            }
+        }
+        self.state.network.gates.define(output, gate.clone());
+        self.tables.gates.insert(gate, output);
+        output
+    }
+}

@@ -1,0 +1,193 @@
+//! Terms to clauses, sums and operations.
+//!
+//! Rewriting happens on the way. A term that is used once stays a loose conjunction, sum or product, which its user
+//! absorbs; what is built in the end is shared with everything equal.
+
+mod arithmetic;
+mod builder;
+mod logic;
+mod product;
+
+use indexmap::IndexMap;
+use isat3_term::{Op, Range, Sort, Term, TermMap, Terms};
+use rustc_hash::{FxBuildHasher, FxHashSet};
+
+use crate::cdcl::{Kind, Lit, NumVar};
+use crate::network::{Definition, LinearForm};
+use crate::search::State;
+use arithmetic::Number;
+pub use builder::{Builder, Relation};
+use logic::Conjunction;
+
+/// What stands for a declared variable.
+#[derive(Clone, Copy)]
+pub enum Handle {
+    Bool(Lit),
+    Number(NumVar),
+}
+
+#[derive(Clone)]
+enum Encoded {
+    Formula(Conjunction),
+    Number(Number),
+}
+
+#[derive(Default)]
+pub struct Encoder {
+    variables: IndexMap<Term, Handle, FxBuildHasher>,
+    encoded: TermMap<Encoded>,
+    tables: builder::Tables,
+}
+
+impl Encoder {
+    pub fn builder<'a>(&'a mut self, state: &'a mut State) -> Builder<'a> {
+        Builder { state, tables: &mut self.tables }
+    }
+
+    pub fn variables(&self) -> impl Iterator<Item = (Term, Handle)> {
+        self.variables.iter().map(|(&term, &handle)| (term, handle))
+    }
+
+    pub fn declare(&mut self, state: &mut State, terms: &Terms, variable: Term) {
+        let declaration = terms.as_variable(variable).expect("only variables are declared");
+        let handle = match declaration.sort {
+            Sort::Bool => Handle::Bool(state.trail.new_boolean().lit(true)),
+            Sort::Int => Handle::Number(self.new_number(state, Kind::Integer, &declaration.range)),
+            Sort::Real => Handle::Number(self.new_number(state, Kind::Real, &declaration.range)),
+        };
+        self.variables.insert(variable, handle);
+    }
+
+    fn new_number(&mut self, state: &mut State, kind: Kind, range: &Range) -> NumVar {
+        let var = state.new_variable(kind, Definition::Free);
+        let ends =
+            [(&range.lower, Relation::Above, Relation::AtLeast), (&range.upper, Relation::Below, Relation::AtMost)];
+        for (end, open, closed) in ends {
+            let Some(end) = end else { continue };
+            let within =
+                self.builder(state).bound(var, if end.strict { open } else { closed }, end.value.clone().into());
+            state.require(&[within]);
+        }
+        var
+    }
+
+    pub fn assert(&mut self, state: &mut State, terms: &Terms, formula: Term) {
+        let parts = signed_conjuncts(terms, formula);
+        let roots: Vec<Term> = parts.iter().map(|part| part.0).collect();
+        for (conjunction, (_, positive)) in self.encode(state, terms, &roots).into_iter().zip(parts) {
+            conjunction.negated_if(!positive).require(state);
+        }
+    }
+
+    pub fn literal(&mut self, state: &mut State, terms: &Terms, formula: Term) -> Lit {
+        let conjunction = self.encode(state, terms, &[formula]).remove(0);
+        let lit = self.builder(state).literal(conjunction);
+        self.encoded.insert(formula, Encoded::Formula(lit.into()));
+        lit
+    }
+
+    fn encode(&mut self, state: &mut State, terms: &Terms, roots: &[Term]) -> Vec<Conjunction> {
+        let is_leaf = |term: Term| matches!(terms.op(term), Op::Variable(_) | Op::Number(_));
+        let cone = terms.cone_until(roots, |term| is_leaf(term) || self.encoded.contains_key(&term));
+        let mut uses = TermMap::<u32>::default();
+        for &used in cone.iter().flat_map(|&term| terms.operands(term)).chain(roots) {
+            *uses.entry(used).or_default() += 1;
+        }
+        state.statistics.work += 40 * cone.len() as u64;
+        let mut loose = TermMap::default();
+        for term in cone {
+            let operands = terms.operands(term).iter().map(|&operand| self.fetch(terms, operand, &mut loose)).collect();
+            let mut builder = self.builder(state);
+            let value = builder.apply(terms.op(term), operands);
+            if uses[&term] > 1 || value.is_atomic() {
+                let shared = builder.settle(value);
+                self.encoded.insert(term, shared);
+            } else {
+                loose.insert(term, value);
+            }
+        }
+        roots.iter().map(|&root| self.fetch(terms, root, &mut loose).into_formula()).collect()
+    }
+
+    fn fetch(&self, terms: &Terms, term: Term, loose: &mut TermMap<Encoded>) -> Encoded {
+        match (terms.op(term), terms.as_number(term)) {
+            (Op::Variable(_), _) => match self.variables[&term] {
+                Handle::Bool(lit) => Encoded::Formula(lit.into()),
+                Handle::Number(var) => Encoded::Number(LinearForm::variable(var).into()),
+            },
+            (_, Some(number)) => Encoded::Number(LinearForm::constant(number.clone().into()).into()),
+            _ => loose.remove(&term).unwrap_or_else(|| self.encoded[&term].clone()),
+        }
+    }
+}
+
+/// The formulas, each with its sign, whose conjunction is `formula`.
+fn signed_conjuncts(terms: &Terms, formula: Term) -> Vec<(Term, bool)> {
+    let (mut pending, mut seen, mut parts) = (vec![(formula, true)], FxHashSet::default(), Vec::new());
+    while let Some((term, positive)) = pending.pop() {
+        let operands = terms.operands(term).iter().rev();
+        match (terms.op(term), positive) {
+            _ if !seen.insert((term, positive)) => {}
+            (Op::Not, _) => pending.extend(operands.map(|&operand| (operand, !positive))),
+            (Op::And, true) | (Op::Or, false) => pending.extend(operands.map(|&operand| (operand, positive))),
+            _ => parts.push((term, positive)),
+        }
+    }
+    parts
+}
+
+impl Encoded {
+    fn into_formula(self) -> Conjunction {
+        let Encoded::Formula(formula) = self else { unreachable!("terms are well sorted") };
+        formula
+    }
+
+    fn into_number(self) -> Number {
+        let Encoded::Number(number) = self else { unreachable!("terms are well sorted") };
+        number
+    }
+
+    /// Whether keeping it costs nothing that its user could have saved.
+    fn is_atomic(&self) -> bool {
+        match self {
+            Encoded::Formula(formula) => formula.is_literal(),
+            Encoded::Number(number) => number.is_variable(),
+        }
+    }
+}
+
+impl Builder<'_> {
+    fn apply(&mut self, op: Op, operands: Vec<Encoded>) -> Encoded {
+        match op {
+            Op::Ite if matches!(operands[1], Encoded::Number(_)) => Encoded::Number(self.choose(operands)),
+            Op::Bool(_) | Op::Not | Op::And | Op::Or | Op::Xor | Op::Ite => {
+                Encoded::Formula(self.connective(op, operands.into_iter().map(Encoded::into_formula).collect()))
+            }
+            Op::Less | Op::LessEq | Op::Equal | Op::NotEqual => {
+                Encoded::Formula(self.comparison(op, numbers(operands)))
+            }
+            Op::Indicator => {
+                let [formula] = array(operands);
+                let lit = self.literal(formula.into_formula());
+                Encoded::Number(self.indicator(lit).into())
+            }
+            _ => Encoded::Number(self.arithmetic(op, numbers(operands))),
+        }
+    }
+
+    /// Makes a value cheap to copy.
+    fn settle(&mut self, value: Encoded) -> Encoded {
+        match value {
+            Encoded::Formula(formula) => Encoded::Formula(self.literal(formula).into()),
+            Encoded::Number(number) => Encoded::Number(self.shorten(number)),
+        }
+    }
+}
+
+fn numbers(operands: Vec<Encoded>) -> Vec<Number> {
+    operands.into_iter().map(Encoded::into_number).collect()
+}
+
+fn array<T, const N: usize>(operands: Vec<T>) -> [T; N] {
+    operands.try_into().unwrap_or_else(|_| unreachable!("terms have the right number of operands"))
+}

@@ -1,0 +1,118 @@
+//! The exact bounds that the formula needs on the current branch, copied from the trail on demand.
+//!
+//! Rounded bounds from narrowing stay out: they would fill the tableau with long numbers. So do atoms with a truth
+//! value that no clause asks for.
+
+use crate::cdcl::{Bound, Kind, Lit, NumVar, Premise, Side, Trail};
+use crate::exact::{Delta, Fraction};
+use crate::network::Network;
+
+const NONE: u32 = u32::MAX;
+
+pub struct ExactBound {
+    /// Bounds the variable itself, from above or from below.
+    pub value: Delta,
+    pub premise: Premise,
+    pub level: u32,
+    side: Side,
+    previous: u32,
+}
+
+#[derive(Default)]
+pub struct Bounds {
+    stack: Vec<ExactBound>,
+    current: Vec<u32>,
+    lits_seen: usize,
+    events_seen: usize,
+    /// Changes whenever a bound does.
+    pub version: u64,
+    /// Variables with a new bound, possibly repeated, until the simplex takes them.
+    pub(super) changed: Vec<NumVar>,
+}
+
+impl Bounds {
+    #[inline]
+    pub fn get(&self, side: Side) -> Option<&ExactBound> {
+        self.stack.get(*self.current.get(side.index())? as usize)
+    }
+
+    pub fn value(&self, side: Side) -> Option<&Delta> {
+        self.get(side).map(|bound| &bound.value)
+    }
+
+    pub fn is_free(&self, var: NumVar) -> bool {
+        self.get(var.upper()).is_none() && self.get(var.lower()).is_none()
+    }
+
+    pub fn fixed_value(&self, var: NumVar) -> Option<&Fraction> {
+        let (upper, lower) = (self.value(var.upper())?, self.value(var.lower())?);
+        (upper == lower).then_some(&upper.real)
+    }
+
+    pub fn is_fixed_for_good(&self, var: NumVar) -> bool {
+        var.sides().iter().all(|&side| self.get(side).is_some_and(|bound| bound.level == 0))
+            && self.fixed_value(var).is_some()
+    }
+
+    /// Whether `value` lies beyond the bound on `side`.
+    #[inline]
+    pub fn excludes(&self, side: Side, value: &Delta) -> bool {
+        self.value(side).is_some_and(|limit| if side.is_upper() { value > limit } else { value < limit })
+    }
+
+    /// Reads the trail in the order of time, so that the stack stays sorted by level.
+    pub fn catch_up(&mut self, trail: &Trail, network: &Network, work: &mut u64) {
+        self.current.resize(2 * trail.numeric_count(), NONE);
+        *work += (trail.lits.len() - self.lits_seen + trail.events.len() - self.events_seen) as u64 / 2;
+        loop {
+            let event = trail.events.get(self.events_seen).filter(|event| event.lits_before as usize <= self.lits_seen);
+            if let Some(event) = event {
+                self.events_seen += 1;
+                let Bound { side, cell } = Bound { side: event.side, cell: event.cell };
+                if trail.kind(side.var()) == Kind::Integer && !network.is_sum(side.var()) {
+                    let value = Delta::new(Fraction::from(if side.is_upper() { cell } else { -cell }), 0);
+                    self.tighten(side, value, Premise::Bound(Bound { side, cell }), event.level);
+                }
+            } else if let Some(&lit) = trail.lits.get(self.lits_seen) {
+                self.lits_seen += 1;
+                self.read_atom(trail, network, lit);
+            } else {
+                return;
+            }
+        }
+    }
+
+    fn read_atom(&mut self, trail: &Trail, network: &Network, lit: Lit) {
+        let Some(atom) = trail.atoms.get(lit.var()).filter(|_| network.gates.is_wanted(lit)) else { return };
+        let Some(threshold) = &atom.threshold else { return };
+        let mut value = threshold.clone();
+        match trail.kind(atom.var) {
+            _ if lit.is_positive() => {}
+            Kind::Integer => value.real += &Fraction::ONE,
+            Kind::Real => value.infinitesimal += &Fraction::ONE,
+        }
+        self.tighten(atom.var.side(lit.is_positive()), value, Premise::Lit(lit), trail.level_of(lit.var()));
+    }
+
+    fn tighten(&mut self, side: Side, value: Delta, premise: Premise, level: u32) {
+        if self.value(side).is_none_or(|old| if side.is_upper() { value < *old } else { value > *old }) {
+            let previous = std::mem::replace(&mut self.current[side.index()], self.stack.len() as u32);
+            self.stack.push(ExactBound { value, premise, level, side, previous });
+            if self.changed.len() > 4 * self.current.len() {
+                self.changed.sort_unstable();
+                self.changed.dedup();
+            }
+            self.changed.push(side.var());
+            self.version += 1;
+        }
+    }
+
+    pub fn backtrack(&mut self, trail: &Trail) {
+        while let Some(bound) = self.stack.pop_if(|bound| bound.level > trail.level()) {
+            self.current[bound.side.index()] = bound.previous;
+            self.version += 1;
+        }
+        self.lits_seen = self.lits_seen.min(trail.lits.len());
+        self.events_seen = self.events_seen.min(trail.events.len());
+    }
+}

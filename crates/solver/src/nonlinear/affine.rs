@@ -1,0 +1,258 @@
+//! The first-order contractor. It runs the plan in affine arithmetic, which tracks how every value depends on the
+//! roots, so that overestimation shrinks with the square of the box's width and not with its width.
+//!
+//! Each constraint then is a linear inequality in the symbols. These refute the box, alone or combined, or cut it.
+
+use isat3_interval::{Binary, Interval, round};
+
+use super::affine_form::{Form, Forms, middle_and_radius};
+use super::farkas;
+use super::plan::{Formula, Limit, Place, Plan, Step};
+use crate::cdcl::{Bound, Conflict, Premise, Trail};
+use crate::icp::Rule;
+use crate::search::State;
+
+/// A trail bound clips a form's range only if it removes this share, since it lengthens explanations.
+const WORTHWHILE_CLIP: f64 = 0.05;
+/// A root is cut only if at most this share of it remains.
+const WORTHWHILE_REMAINDER: f64 = 0.6;
+const MAX_COMBINED_ROWS: usize = 40;
+const MAX_COMBINED_SIZE: usize = 40_000;
+
+#[derive(Clone, Copy)]
+pub(super) struct Node {
+    pub form: Form,
+    /// The form's range, clipped by the trail on the sides in `clipped`.
+    pub range: Interval,
+    clipped: [bool; 2],
+    /// The form was made from the trail's bounds, not from the step's formula.
+    pub is_independent: bool,
+    /// For an operation: the slopes by its operands, and the radius of what they leave out.
+    pub slopes: [f64; 2],
+    pub remainder: f64,
+}
+
+/// `sign * form <= limit`, which some values of the symbols violate.
+#[derive(Clone, Copy)]
+pub(super) struct Row {
+    pub place: Place,
+    pub sign: f64,
+    limit: Limit,
+    /// How far the limit is above the form's lowest value, rounded up.
+    room: f64,
+    /// The share of the form's range that satisfies the row.
+    pub tightness: f64,
+}
+
+#[derive(Default)]
+pub struct Affine {
+    pub(super) forms: Forms,
+    /// Nothing for an unbounded step.
+    pub(super) nodes: Vec<Option<Node>>,
+    pub(super) rows: Vec<Row>,
+    /// The roots that have a symbol, with it.
+    pub(super) root_symbols: Vec<(Place, usize)>,
+    parts: Vec<(Form, f64)>,
+}
+
+impl Affine {
+    /// Returns whether a root was narrowed.
+    pub fn contract(&mut self, state: &mut State, plan: &Plan) -> Result<bool, Conflict> {
+        self.forms.clear();
+        self.nodes.clear();
+        self.rows.clear();
+        self.root_symbols.clear();
+        let outcome = (0..plan.steps.len()).try_for_each(|place| self.evaluate(state, plan, place));
+        state.statistics.work += 6 * self.nodes.len() as u64 + self.forms.stored() as u64 / 8;
+        outcome?;
+        self.rows.sort_by(|a, b| a.tightness.total_cmp(&b.tightness));
+        self.refute_by_combination(state, plan)?;
+        self.cut_roots(state, plan)
+    }
+
+    fn evaluate(&mut self, state: &State, plan: &Plan, place: Place) -> Result<(), Conflict> {
+        let (step, trail) = (&plan.steps[place], &state.trail);
+        let known = trail.interval(step.var);
+        let Some(mut node) = self.compute(step).filter(|node| node.remainder <= known.width()) else {
+            let symbol = self.forms.symbols;
+            let form = self.forms.independent(known);
+            if matches!(step.formula, Formula::Root) && self.forms.symbols > symbol {
+                self.root_symbols.push((place, symbol));
+            }
+            self.nodes.push(form.map(|form| Node { range: known, is_independent: true, ..Node::new(form) }));
+            return Ok(());
+        };
+        if step.uses > 1 && node.form.error > 1e-9 * node.form.radius {
+            self.forms.name_error(&mut node.form);
+        }
+        let (range, margin) = (node.range, WORTHWHILE_CLIP * node.range.width());
+        node.clipped = [known.hi < range.hi - margin, known.lo > range.lo + margin];
+        node.range.hi = if node.clipped[0] { known.hi } else { range.hi };
+        node.range.lo = if node.clipped[1] { known.lo } else { range.lo };
+        self.nodes.push(Some(node));
+        for ((side, limit), sign) in step.var.sides().into_iter().zip(step.limits).zip([1.0, -1.0]) {
+            let (lowest, highest) = if side.is_upper() { (range.lo, range.hi) } else { (-range.hi, -range.lo) };
+            if let Some(limit) = limit.filter(|limit| limit.value < highest) {
+                let room = round::sub_up(limit.value, lowest);
+                if room < 0.0 {
+                    return Err(self.explain(state, plan, &[(place, limit.premise)]));
+                }
+                self.rows.push(Row { place, sign, limit, room, tightness: room / range.width() });
+            }
+            if trail.limit(side).value < lowest {
+                return Err(self.explain(state, plan, &[(place, Premise::Bound(trail.bound(side)))]));
+            }
+        }
+        Ok(())
+    }
+
+    fn compute(&mut self, step: &Step) -> Option<Node> {
+        self.parts.clear();
+        match &step.formula {
+            Formula::Root => None,
+            Formula::Linear { constant, summands, .. } => {
+                for &(place, factor) in summands {
+                    self.parts.push((self.nodes[place].as_ref()?.form, factor));
+                }
+                self.forms
+                    .combine(Interval::point(Some(*constant).filter(|value| value.is_finite())?), &self.parts)
+                    .map(Node::new)
+            }
+            Formula::Operation(operation, places) => {
+                let (left, right) = (self.nodes[places[0]]?, self.nodes[places[1]]?);
+                let (slopes, offset) = linear_enclosure(operation.rule, left.range, right.range)?;
+                let parts = [(left.form, slopes[0]), (right.form, slopes[1])];
+                let form = self.forms.combine(offset, &parts[..operation.operands().len()])?;
+                Some(Node { slopes, remainder: offset.width() / 2.0, ..Node::new(form) })
+            }
+        }
+    }
+
+    pub(super) fn form(&self, place: Place) -> Form {
+        self.nodes[place].expect("rows and their operands are bounded").form
+    }
+
+    /// Looks in doubles for a combination of rows that has no solution, and then checks it rigorously.
+    fn refute_by_combination(&mut self, state: &mut State, plan: &Plan) -> Result<(), Conflict> {
+        let symbols = self.forms.symbols;
+        let rows = &self.rows[..self.rows.len().min(MAX_COMBINED_ROWS).min(MAX_COMBINED_SIZE / symbols.max(1))];
+        if rows.len() < 2 || symbols == 0 {
+            return Ok(());
+        }
+        let (mut matrix, mut limits) = (vec![0.0; rows.len() * symbols], Vec::new());
+        for (row, line) in rows.iter().zip(matrix.chunks_mut(symbols)) {
+            let form = self.form(row.place);
+            let entries = line[form.first_symbol..].iter_mut().zip(self.forms.factors(&form));
+            entries.for_each(|(entry, factor)| *entry = row.sign * factor / form.spread());
+            limits.push((row.limit.value - row.sign * form.center + form.error) / form.spread());
+        }
+        let Some(weights) = farkas::multipliers(matrix, &limits, &mut state.statistics.work) else { return Ok(()) };
+        let (mut parts, mut used, mut total_limit) = (Vec::new(), Vec::new(), 0.0);
+        for (row, weight) in rows.iter().zip(weights).filter(|(_, weight)| *weight > 0.0) {
+            let form = self.form(row.place);
+            let weight = (weight / form.spread()).min(f64::MAX);
+            total_limit = round::add_up(total_limit, round::mul_up(weight, row.limit.value));
+            parts.push((form, row.sign * weight));
+            used.push((row.place, row.limit.premise));
+        }
+        match self.forms.combine(Interval::point(0.0), &parts) {
+            Some(total) if total.range().lo > total_limit => Err(self.explain(state, plan, &used)),
+            _ => Ok(()),
+        }
+    }
+
+    /// In the tightest row, a symbol can rise from its best value only as far as the row has room.
+    fn cut_roots(&mut self, state: &mut State, plan: &Plan) -> Result<bool, Conflict> {
+        let Some(&row) = self.rows.first() else { return Ok(false) };
+        let mut cause = None;
+        for &(place, symbol) in &self.root_symbols {
+            let factor = row.sign * self.forms.factor(&self.form(row.place), symbol);
+            if row.room >= 2.0 * WORTHWHILE_REMAINDER * factor.abs() {
+                continue;
+            }
+            let (root, side) = (self.form(place), plan.steps[place].var.side(factor > 0.0));
+            let reach = round::mul_up(round::sub_up(round::div_up(row.room, factor.abs()), 1.0), root.radius);
+            let value = round::add_up(factor.signum() * root.center, reach);
+            let bound = Bound { side, cell: state.trail.kind(side.var()).cell(value, false) };
+            if state.trail.contradicts(bound)
+                || bound.cell >= state.trail.limit(side).cell
+                || !state.icp.progress.admits(&state.trail, bound)
+            {
+                continue;
+            }
+            let cause = *cause.get_or_insert_with(|| {
+                let premises = self.explain(state, plan, &[(row.place, row.limit.premise)]);
+                state.trail.store(premises)
+            });
+            state.trail.tighten(bound, cause);
+        }
+        Ok(cause.is_some())
+    }
+
+    /// The given premises, and all that the forms at the given places rest on.
+    fn explain(&self, state: &State, plan: &Plan, uses: &[(Place, Premise)]) -> Vec<Premise> {
+        let mut is_needed = vec![false; self.nodes.len()];
+        uses.iter().for_each(|&(place, _)| is_needed[place] = true);
+        let mut premises: Vec<Premise> = uses.iter().map(|&(_, premise)| premise).collect();
+        for (place, step) in plan.steps[..self.nodes.len()].iter().enumerate().rev() {
+            let Some(node) = self.nodes[place].as_ref().filter(|_| is_needed[place]) else { continue };
+            if node.is_independent {
+                push_bounds(&state.trail, step, [true; 2], &mut premises);
+                continue;
+            }
+            step.operands().for_each(|operand| is_needed[operand] = true);
+            match &step.formula {
+                Formula::Linear { equation: Some(fixed), .. } => {
+                    premises.extend(
+                        fixed
+                            .sides()
+                            .iter()
+                            .filter_map(|&side| state.simplex.bounds.get(side))
+                            .map(|bound| bound.premise),
+                    );
+                }
+                Formula::Operation(operation, _) => {
+                    premises.push(Premise::Lit(operation.guard));
+                    for operand in step.operands() {
+                        let clipped = self.nodes[operand].map_or([false; 2], |node| node.clipped);
+                        push_bounds(&state.trail, &plan.steps[operand], clipped, &mut premises);
+                    }
+                }
+                _ => {}
+            }
+        }
+        premises
+    }
+}
+
+impl Node {
+    fn new(form: Form) -> Node {
+        Node { form, range: form.range(), clipped: [false; 2], is_independent: false, slopes: [0.0; 2], remainder: 0.0 }
+    }
+}
+
+fn push_bounds(trail: &Trail, step: &Step, which: [bool; 2], premises: &mut Vec<Premise>) {
+    let sides = step.var.sides().into_iter().zip(which).filter(|&(_, wanted)| wanted);
+    premises.extend(sides.map(|(side, _)| Premise::Bound(trail.bound(side))));
+}
+
+/// Slopes, and an interval that holds `rule(x, y) - slopes · (x, y)` throughout the box.
+fn linear_enclosure(rule: Rule, x: Interval, y: Interval) -> Option<([f64; 2], Interval)> {
+    let (x_middle, y_middle) = (Interval::point(x.midpoint()), Interval::point(y.midpoint()));
+    let (slopes, offset) = match rule {
+        Rule::Unary(rule) => rule.linear_enclosure(x).map(|(slope, offset)| ([slope, 0.0], offset))?,
+        Rule::Binary(Binary::Mul) => {
+            ([y_middle.lo, x_middle.lo], (x - x_middle) * (y - y_middle) - x_middle * y_middle)
+        }
+        // x/y - a*x - b*y, by the mean value theorem around the middle.
+        Rule::Binary(Binary::Div) if y.lo > 0.0 || y.hi < 0.0 => {
+            let by_x = Binary::Div.image(Interval::point(1.0), y);
+            let by_y = -Binary::Div.image(Binary::Div.image(x, y), y);
+            let [a, b] = [by_x, by_y].map(|slope| Interval::point(slope.midpoint()));
+            let at_middle = Binary::Div.image(x_middle, y_middle) - a * x_middle - b * y_middle;
+            ([a.lo, b.lo], at_middle + (by_x - a) * (x - x_middle) + (by_y - b) * (y - y_middle))
+        }
+        _ => return None,
+    };
+    middle_and_radius(offset).1.is_finite().then_some((slopes, offset))
+}

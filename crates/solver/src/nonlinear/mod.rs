@@ -1,0 +1,18 @@
+//! Techniques for the nonlinear terms of a branch whose Boolean structure is settled.
+
+mod affine;
+mod affine_form;
+mod farkas;
+mod influence;
+mod least_squares;
+pub mod linearize;
+mod newton;
+mod plan;
+mod rounding;
+mod simulation;
+mod split;
+
+pub use affine::Affine;
+pub use newton::seek_witness;
+pub use plan::Plan;
+pub use split::{Split, Splitter};

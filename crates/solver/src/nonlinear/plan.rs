@@ -1,0 +1,257 @@
+//! An evaluation order for the current branch: a few free *roots*, and everything else computed from them.
+//!
+//! Most models are free choices followed by definitions. An equation defines a variable when it is the equation's
+//! last unknown; what is left over are the constraints.
+
+use std::collections::VecDeque;
+
+use isat3_interval::Interval;
+use smallvec::SmallVec;
+
+use crate::cdcl::{Bound, Kind, NumVar, Premise, Side};
+use crate::exact::Fraction;
+use crate::icp::{Operation, Rule};
+use crate::network::Definition;
+use crate::search::State;
+
+/// The place of a step in the plan.
+pub type Place = usize;
+
+pub enum Formula {
+    Root,
+    /// The numbers are within two units in the last place. `equation` is the variable whose being fixed justifies it.
+    Linear {
+        constant: f64,
+        summands: SmallVec<[(Place, f64); 4]>,
+        equation: Option<NumVar>,
+    },
+    Operation(Operation, [Place; 2]),
+}
+
+pub struct Step {
+    pub var: NumVar,
+    pub formula: Formula,
+    /// How many later steps read this one.
+    pub uses: u32,
+    /// The exact bounds on the variable and its negation that the formula does not guarantee, rounded outward.
+    pub limits: [Option<Limit>; 2],
+}
+
+#[derive(Clone, Copy)]
+pub struct Limit {
+    pub value: f64,
+    pub premise: Premise,
+}
+
+impl Step {
+    pub fn operands(&self) -> impl Iterator<Item = Place> {
+        let (linear, other): (&[(Place, f64)], &[Place]) = match &self.formula {
+            Formula::Root => (&[], &[]),
+            Formula::Linear { summands, .. } => (summands, &[]),
+            Formula::Operation(operation, places) => (&[], &places[..operation.operands().len()]),
+        };
+        linear.iter().map(|summand| summand.0).chain(other.iter().copied())
+    }
+}
+
+#[derive(Default)]
+pub struct Plan {
+    pub steps: Vec<Step>,
+    pub roots: Vec<NumVar>,
+    places: Vec<Option<Place>>,
+    bounds_version: u64,
+}
+
+impl Plan {
+    pub fn place(&self, var: NumVar) -> Option<Place> {
+        self.places[var.index()]
+    }
+
+    /// Whether there are variables that the plan has never seen.
+    pub fn is_stale(&self, state: &State) -> bool {
+        self.places.len() != state.trail.numeric_count()
+    }
+
+    /// Returns whether the plan had to be made anew.
+    pub fn update(&mut self, state: &mut State) -> bool {
+        state.simplex.bounds.catch_up(&state.trail, &state.network, &mut state.statistics.work);
+        if !self.is_stale(state) && self.bounds_version == state.simplex.bounds.version {
+            return false;
+        }
+        *self = Planner::new(state).finish();
+        state.statistics.work += 2 * self.places.len() as u64 + 12 * self.steps.len() as u64;
+        true
+    }
+}
+
+struct Planner<'a> {
+    state: &'a State,
+    plan: Plan,
+    is_live: Vec<bool>,
+    /// For each variable, the live sums and operations that read it.
+    readers: Vec<SmallVec<[NumVar; 4]>>,
+    unknown_operands: Vec<u32>,
+    /// Fixed sums that were used to define a variable.
+    is_spent: Vec<bool>,
+    newly_known: VecDeque<NumVar>,
+}
+
+impl<'a> Planner<'a> {
+    fn new(state: &'a State) -> Self {
+        let count = state.trail.numeric_count();
+        let plan = Plan { places: vec![None; count], bounds_version: state.simplex.bounds.version, ..Plan::default() };
+        let mut planner = Planner {
+            state,
+            plan,
+            is_live: vec![false; count],
+            readers: vec![SmallVec::new(); count],
+            unknown_operands: vec![0; count],
+            is_spent: vec![false; count],
+            newly_known: VecDeque::new(),
+        };
+        for var in state.network.variables().rev() {
+            let is_declared = matches!(state.network.definition(var), Definition::Free);
+            planner.is_live[var.index()] |= is_declared || planner.limits(var).iter().any(Option::is_some);
+            if planner.is_live[var.index()] {
+                let linear = state.network.form(var).iter().map(|summand| summand.0);
+                for operand in linear.chain(planner.operation(var).map_or(&[][..], Operation::operands).iter().copied())
+                {
+                    planner.is_live[operand.index()] = true;
+                    planner.readers[operand.index()].push(var);
+                    planner.unknown_operands[var.index()] += 1;
+                }
+            }
+        }
+        planner
+    }
+
+    /// Piecewise-linear results count as free, because the branch's equations pick their piece.
+    fn operation(&self, var: NumVar) -> Option<&'a Operation> {
+        let Definition::Operation(operation) = self.state.network.definition(var) else { return None };
+        (!operation.rule.is_piecewise_linear() && self.state.trail.holds(operation.guard)).then_some(operation)
+    }
+
+    fn is_open(&self, var: NumVar) -> bool {
+        let is_computed = self.state.network.is_sum(var) || self.operation(var).is_some();
+        self.is_live[var.index()] && !is_computed && self.plan.place(var).is_none()
+    }
+
+    fn equation_value(&self, sum: NumVar) -> Option<&'a Fraction> {
+        self.state.simplex.bounds.fixed_value(sum).filter(|_| self.state.network.is_sum(sum))
+    }
+
+    fn limits(&self, var: NumVar) -> [Option<Limit>; 2] {
+        var.sides().map(|side| self.limit(side))
+    }
+
+    fn limit(&self, side: Side) -> Option<Limit> {
+        let (trail, premise) = (&self.state.trail, self.state.simplex.bounds.get(side)?.premise);
+        let Bound { cell, .. } = match premise {
+            Premise::Bound(bound) => bound,
+            Premise::Lit(lit) => trail.atoms.get(lit.var())?.consequence(lit.is_positive()),
+        };
+        let kind = trail.kind(side.var());
+        if let Some(Operation { rule: Rule::Unary(rule), .. }) = self.operation(side.var())
+            && kind.domain(rule.image(Interval::ENTIRE))[usize::from(!side.is_upper())] <= cell
+        {
+            return None;
+        }
+        Some(Limit { value: kind.value(cell).0, premise })
+    }
+
+    fn finish(mut self) -> Plan {
+        let variables = || self.state.network.variables();
+        for var in variables() {
+            if let Some(value) = self.state.simplex.bounds.fixed_value(var).filter(|_| self.is_open(var)) {
+                self.push(
+                    var,
+                    Formula::Linear { constant: value.approximate(), summands: SmallVec::new(), equation: Some(var) },
+                );
+            } else if self.is_live[var.index()]
+                && self.state.network.is_sum(var)
+                && self.state.network.form(var).is_empty()
+            {
+                self.compute(var);
+            }
+        }
+        self.follow_definitions();
+        // A variable in no equation can only be a root. Among the others the oldest come first, so time runs forward.
+        for must_be_root in [true, false] {
+            for var in variables() {
+                let is_in_equation = || self.readers[var.index()].iter().any(|&sum| self.equation_value(sum).is_some());
+                if self.is_open(var) && !(must_be_root && is_in_equation()) {
+                    self.plan.roots.push(var);
+                    self.push(var, Formula::Root);
+                    self.follow_definitions();
+                }
+            }
+        }
+        self.plan
+    }
+
+    fn follow_definitions(&mut self) {
+        while let Some(known) = self.newly_known.pop_front() {
+            for index in (0..self.readers[known.index()].len()).rev() {
+                let reader = self.readers[known.index()][index];
+                self.unknown_operands[reader.index()] -= 1;
+                match self.unknown_operands[reader.index()] {
+                    0 if self.is_spent[reader.index()] && self.readers[reader.index()].is_empty() => {}
+                    0 => self.compute(reader),
+                    1 => self.solve(reader),
+                    _ => {}
+                }
+            }
+        }
+    }
+
+    fn known_place(&self, var: NumVar) -> Place {
+        self.plan.place(var).expect("operands come first")
+    }
+
+    fn compute(&mut self, var: NumVar) {
+        let formula = match self.operation(var) {
+            Some(operation) => {
+                Formula::Operation(*operation, [1, 2].map(|slot| self.known_place(operation.slots[slot])))
+            }
+            None => {
+                let summands = self
+                    .state
+                    .network
+                    .form(var)
+                    .iter()
+                    .map(|(var, factor)| (self.known_place(*var), factor.approximate()));
+                Formula::Linear { constant: 0.0, summands: summands.collect(), equation: None }
+            }
+        };
+        self.push(var, formula);
+    }
+
+    /// Defines the last unknown of a fixed sum, if that keeps integers whole.
+    fn solve(&mut self, sum: NumVar) {
+        let (form, trail) = (self.state.network.form(sum), &self.state.trail);
+        let Some(value) = self.equation_value(sum) else { return };
+        let Some((unknown, divisor)) = form.iter().find(|(var, _)| self.is_open(*var)) else { return };
+        if trail.kind(*unknown) == Kind::Integer && (trail.kind(sum) != Kind::Integer || divisor.abs() != Fraction::ONE)
+        {
+            return;
+        }
+        let others = form.iter().filter(|(var, _)| var != unknown);
+        let summands =
+            others.map(|(var, factor)| (self.known_place(*var), -(factor / divisor).approximate())).collect();
+        self.is_spent[sum.index()] = true;
+        self.push(
+            *unknown,
+            Formula::Linear { constant: (value / divisor).approximate(), summands, equation: Some(sum) },
+        );
+    }
+
+    fn push(&mut self, var: NumVar, formula: Formula) {
+        let is_guaranteed =
+            self.is_spent[var.index()] || matches!(formula, Formula::Linear { equation, .. } if equation == Some(var));
+        let step = Step { var, formula, uses: 0, limits: if is_guaranteed { [None; 2] } else { self.limits(var) } };
+        step.operands().for_each(|operand| self.plan.steps[operand].uses += 1);
+        self.plan.places[var.index()] = Some(self.plan.steps.len());
+        self.plan.steps.push(step);
+        self.newly_known.push_back(var);
+    }
+}

@@ -1,0 +1,204 @@
+//! The search loop. It can pause anywhere and go on later, so that several engines can share one thread.
+
+use isat3_certify::Claim;
+use isat3_term::{Term, Terms, Valuation, Witness};
+
+use super::State;
+use super::candidates::Candidates;
+use super::share::Share;
+use crate::cdcl::{Conflict, Kind, Lit, Premise, Restarts};
+use crate::control::Options;
+use crate::encode::Encoder;
+use crate::nonlinear::{Affine, Plan, Splitter};
+
+/// Restarts are this much rarer among real splits, whose progress a restart partly loses.
+const SPLIT_PATIENCE: u64 = 50;
+
+/// How an engine treats nonlinear terms once the Booleans are settled.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Strategy {
+    /// Split the box, and contract it with affine forms.
+    Split,
+    /// Add linear lemmas where the simplex's solution is wrong about a term.
+    Linearize,
+}
+
+pub enum Verdict {
+    /// With the places of the assumptions that the refutation needs.
+    Refuted(Vec<usize>),
+    Solved(Witness),
+    Candidate(Valuation),
+}
+
+pub(super) type Progress = Result<Option<Verdict>, Conflict>;
+
+pub struct Engine {
+    pub state: State,
+    pub(super) strategy: Strategy,
+    pub(super) encoder: Encoder,
+    pub(super) assumptions: Vec<Lit>,
+    pub(super) candidates: Candidates,
+    pub(super) plan: Plan,
+    pub(super) affine: Affine,
+    pub(super) splitter: Splitter,
+    pub(super) simplex_share: Share,
+    pub(super) affine_share: Share,
+    pub(super) witness_share: Share,
+    pub(super) random: fastrand::Rng,
+    pub(super) branchings: u64,
+    restarts: Restarts,
+}
+
+impl Engine {
+    pub fn new(options: &Options, strategy: Strategy) -> Self {
+        let mut state = State::new(options.mpr.unwrap_or(0.0));
+        state.order.grow(1);
+        Engine {
+            state,
+            strategy,
+            encoder: Encoder::default(),
+            assumptions: Vec::new(),
+            candidates: Candidates::default(),
+            plan: Plan::default(),
+            affine: Affine::default(),
+            splitter: Splitter::new(options.msw),
+            simplex_share: Share::new(0.05, 60.0, 1e4),
+            affine_share: Share::new(0.1, 20.0, 1e5),
+            witness_share: Share::new(0.2, 0.0, 1e4),
+            random: fastrand::Rng::with_seed(0),
+            branchings: 0,
+            restarts: Restarts::new(),
+        }
+    }
+
+    pub fn declare(&mut self, terms: &Terms, variable: Term) {
+        self.state.backtrack(0);
+        self.encoder.declare(&mut self.state, terms, variable);
+    }
+
+    pub fn assert(&mut self, terms: &Terms, formula: Term) {
+        self.state.backtrack(0);
+        self.encoder.assert(&mut self.state, terms, formula);
+    }
+
+    /// Begins a search under new assumptions.
+    pub fn start(&mut self, terms: &Terms, assumptions: &[Term]) {
+        self.state.backtrack(0);
+        self.candidates.reset(&mut self.state);
+        self.assumptions =
+            assumptions.iter().map(|&formula| self.encoder.literal(&mut self.state, terms, formula)).collect();
+        self.state.network.gates.want(&self.assumptions);
+        self.state.backtrack(0);
+    }
+
+    /// Searches until there is a verdict or work reaches `pause`.
+    pub fn run(&mut self, claim: &Claim, pause: u64) -> Option<Verdict> {
+        while !self.state.is_refuted {
+            if let Some(valuation) = self.candidates.give_up(self.state.statistics.work) {
+                return Some(Verdict::Candidate(valuation));
+            }
+            if self.state.statistics.work >= pause {
+                return None;
+            }
+            match self.step(claim, pause) {
+                Ok(None) => {}
+                Ok(verdict) => return verdict,
+                Err(conflict) => {
+                    self.state.resolve(&conflict);
+                    self.restarts.count_conflict();
+                }
+            }
+        }
+        Some(Verdict::Refuted(Vec::new()))
+    }
+
+    fn step(&mut self, claim: &Claim, pause: u64) -> Progress {
+        if !self.state.propagate(pause)? {
+            return Ok(None);
+        }
+        self.tidy();
+        let State { frontier, trail, network, statistics, .. } = &mut self.state;
+        let has_gap = frontier.find_gap(trail, &network.gates, &mut statistics.work);
+        if let Some(assumption) = self.next_assumption() {
+            return Ok(self.assume(assumption));
+        }
+        if !has_gap {
+            return self.work_on_leaf(claim, pause);
+        }
+        self.check_linear_if_worthwhile(pause)?;
+        let decision = self.choose_literal();
+        self.state.decide(Premise::Lit(decision));
+        Ok(None)
+    }
+
+    fn tidy(&mut self) {
+        let state = &mut self.state;
+        if state.clauses.should_reduce() {
+            state.clauses.reduce(&mut state.trail, &mut state.order);
+        }
+        if self.restarts.are_due(1) && (self.restarts.are_due(SPLIT_PATIENCE) || state.real_splits() == 0) {
+            self.restarts.advance();
+            state.statistics.restarts += 1;
+            state.backtrack(self.assumptions.len() as u32);
+        }
+    }
+
+    fn next_assumption(&self) -> Option<Lit> {
+        let level = self.state.trail.level() as usize;
+        self.assumptions.get(level).copied().or(self.candidates.guard().filter(|_| level == self.assumptions.len()))
+    }
+
+    fn assume(&mut self, assumption: Lit) -> Option<Verdict> {
+        if !self.state.trail.holds(!assumption) {
+            self.state.decide(Premise::Lit(assumption));
+            return None;
+        }
+        if self.candidates.guard() == Some(assumption) {
+            return self.candidates.first().map(Verdict::Candidate);
+        }
+        let mut needed = self.state.decisions_behind(&[Premise::Lit(!assumption)]);
+        needed.push(Premise::Lit(assumption));
+        let places =
+            (0..self.assumptions.len()).filter(|&place| needed.contains(&Premise::Lit(self.assumptions[place])));
+        Some(Verdict::Refuted(places.collect()))
+    }
+
+    pub(super) fn check_linear_if_worthwhile(&mut self, pause: u64) -> Result<bool, Conflict> {
+        let work = self.state.statistics.work;
+        let credit = self.simplex_share.credit(work);
+        if credit == 0 {
+            return Ok(false);
+        }
+        let outcome = self.state.check_linear(pause.min(work + credit + 1000));
+        self.simplex_share.charge(self.state.statistics.work, outcome.is_err());
+        outcome
+    }
+
+    pub(super) fn check_linear_in_full(&mut self, pause: u64) -> Result<bool, Conflict> {
+        self.simplex_share.credit(self.state.statistics.work);
+        let outcome = self.state.check_linear(pause);
+        self.simplex_share.charge(self.state.statistics.work, outcome.is_err());
+        self.simplex_share.forgive();
+        outcome
+    }
+
+    /// The most active variable, or failing that a literal that closes the frontier's gap.
+    fn choose_literal(&mut self) -> Lit {
+        match self.state.order.pop_unassigned(&self.state.trail) {
+            Some(var) => self.agreeable(self.state.order.saved_phase(var)),
+            None => {
+                let options = &self.state.frontier.options;
+                let agrees = |&lit: &Lit| self.agreeable(self.state.order.saved_phase(lit.var())) == lit;
+                options.iter().copied().find(agrees).unwrap_or(options[0])
+            }
+        }
+    }
+
+    /// For a real atom, the truth value that costs the simplex no pivot.
+    fn agreeable(&self, saved: Lit) -> Lit {
+        let State { trail, simplex, network, .. } = &self.state;
+        let atom = trail.atoms.get(saved.var()).filter(|atom| trail.kind(atom.var) == Kind::Real);
+        let truth = atom.and_then(|atom| Some(simplex.value(network, atom.var)? <= *atom.threshold.as_ref()?));
+        truth.map_or(saved, |truth| saved.var().lit(truth))
+    }
+}

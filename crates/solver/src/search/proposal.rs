@@ -1,0 +1,104 @@
+//! Turns the search's values into values of the problem's variables.
+
+use isat3_certify::Claim;
+use isat3_interval::Interval;
+use isat3_term::{Assignment, Enclosure, End, Range, Strength, Valuation, Value, Witness};
+use rug::Rational;
+
+use super::State;
+use crate::cdcl::cell::int_range;
+use crate::cdcl::{Kind, NumVar};
+use crate::encode::{Encoder, Handle};
+use crate::exact::Fraction;
+use crate::nonlinear::Plan;
+
+pub fn point(state: &State, encoder: &Encoder, value: impl Fn(NumVar) -> Fraction) -> Assignment {
+    let value = |handle| match handle {
+        Handle::Bool(lit) => Value::Bool(state.trail.holds(lit)),
+        Handle::Number(var) => Value::Number(value(var).rational().into_owned()),
+    };
+    encoder.variables().map(|(term, handle)| (term, value(handle))).collect()
+}
+
+pub fn current_box(state: &State, encoder: &Encoder) -> Valuation {
+    let enclosure = |handle| match handle {
+        Handle::Bool(lit) => Enclosure::Bool(state.trail.holds(lit)),
+        Handle::Number(var) => Enclosure::Number { range: range(state, var), exact: None },
+    };
+    encoder.variables().map(|(term, handle)| (term, enclosure(handle))).collect()
+}
+
+fn range(state: &State, var: NumVar) -> Range {
+    if state.trail.kind(var) == Kind::Integer {
+        let range = int_range(state.trail.domain(var));
+        let end = |value: i128| (value.abs() < Kind::Integer.top()).then(|| End::closed(value));
+        return Range { lower: end(range.lo), upper: end(range.hi) };
+    }
+    let Interval { lo, hi, lo_open, hi_open } = state.trail.interval(var);
+    let end = |value, strict| Rational::from_f64(value).map(|value| End { value, strict });
+    Range { lower: end(lo, lo_open), upper: end(hi, hi_open) }
+}
+
+/// The current box in place of `witness`, if it contains the witness and consists of solutions.
+pub fn widened(state: &State, encoder: &Encoder, claim: &Claim, witness: Witness) -> Witness {
+    let mut valuation = current_box(state, encoder);
+    let mut is_wider = false;
+    for (term, enclosure) in &mut valuation {
+        match (enclosure, &witness.valuation[term]) {
+            (Enclosure::Number { range, exact }, Enclosure::Number { exact: Some(value), .. })
+                if range.contains(value) && range.lower.is_some() && range.upper.is_some() =>
+            {
+                is_wider |= range.as_point().is_none();
+                *exact = Some(value.clone());
+            }
+            (enclosure, found) if enclosure == found => {}
+            _ => return witness,
+        }
+    }
+    if is_wider && claim.holds_throughout(&valuation) {
+        Witness { strength: Strength::AllValues, valuation }
+    } else {
+        witness
+    }
+}
+
+pub fn middle(state: &State, plan: &Plan) -> Vec<f64> {
+    plan.roots.iter().map(|&root| state.trail.interval(root).midpoint()).collect()
+}
+
+/// Values of the plan's roots to search from. Successive attempts take turns between several kinds of guess.
+pub fn start(
+    state: &State,
+    plan: &Plan,
+    attempt: u64,
+    has_linear_solution: bool,
+    random: &mut fastrand::Rng,
+) -> Vec<f64> {
+    let guess = |&root: &NumVar| {
+        let (current, declared) = (state.trail.interval(root), state.trail.root_interval(root));
+        let linear = || state.simplex.value(&state.network, root).map(|value| value.real.approximate());
+        match attempt % 6 {
+            0 => current.midpoint(),
+            2 if has_linear_solution => linear().filter(|value| value.is_finite()).unwrap_or(0.0),
+            1 | 4 => sample(declared, random),
+            3 => sample_small(declared, random),
+            _ => sample(current, random),
+        }
+    };
+    plan.roots.iter().map(guess).collect()
+}
+
+fn sample(interval: Interval, random: &mut fastrand::Rng) -> f64 {
+    if interval.width().is_finite() {
+        interval.lo + random.f64() * interval.width()
+    } else {
+        sample_small(interval, random)
+    }
+}
+
+/// A value near the one closest to zero, since ranges are often far wider than their solutions.
+fn sample_small(interval: Interval, random: &mut fastrand::Rng) -> f64 {
+    let anchor = 0f64.clamp(interval.lo, interval.hi);
+    let around = Interval::closed((anchor - 2.0).max(interval.lo), (anchor + 2.0).min(interval.hi));
+    around.lo + random.f64() * (around.hi - around.lo)
+}

@@ -1,0 +1,209 @@
+//! The trail with everything that follows it, and the steps that move them together.
+
+use super::frontier::Frontier;
+use crate::cdcl::{
+    Analysis, Bound, Cause, Clauses, Conflict, Kind, Learned, Lit, Marks, NumVar, Order, Premise, Reason, Trail,
+};
+use crate::icp::Icp;
+use crate::linear::Simplex;
+use crate::network::{Definition, Network};
+use crate::statistics::Statistics;
+
+pub struct State {
+    pub trail: Trail,
+    pub clauses: Clauses,
+    pub order: Order,
+    pub icp: Icp,
+    pub simplex: Simplex,
+    pub network: Network,
+    pub frontier: Frontier,
+    pub statistics: Statistics,
+    /// The assertions alone have no solution.
+    pub is_refuted: bool,
+    marks: Marks,
+}
+
+impl State {
+    pub fn new(minimum_progress: f64) -> Self {
+        let mut state = State {
+            trail: Trail::new(),
+            clauses: Clauses::default(),
+            order: Order::new(),
+            icp: Icp::new(minimum_progress),
+            simplex: Simplex::default(),
+            network: Network::default(),
+            frontier: Frontier::default(),
+            statistics: Statistics::default(),
+            is_refuted: false,
+            marks: Marks::default(),
+        };
+        let one = state.new_variable(Kind::Integer, Definition::Indicator);
+        state.trail.tighten(Bound { side: one.upper(), cell: 1 }, Cause::Decision);
+        state.trail.tighten(Bound { side: one.lower(), cell: -1 }, Cause::Decision);
+        state
+    }
+
+    /// `definition` may mention the variable itself as `next_variable`.
+    pub fn new_variable(&mut self, kind: Kind, definition: Definition) -> NumVar {
+        debug_assert_eq!(self.trail.level(), 0);
+        let var = self.trail.new_numeric(kind);
+        self.icp.add_variable();
+        match &definition {
+            Definition::Sum(form) => self.icp.add_row(&self.trail, var, form),
+            Definition::Operation(operation) => self.icp.add_operation(*operation),
+            Definition::Free | Definition::Indicator => {}
+        }
+        self.network.define(kind, definition);
+        var
+    }
+
+    pub fn next_variable(&self) -> NumVar {
+        NumVar(self.trail.numeric_count() as u32)
+    }
+
+    /// Adds a clause that every solution must be seen to satisfy.
+    pub fn require(&mut self, lits: &[Lit]) {
+        let Some(open) = self.open_literals(lits) else { return };
+        self.network.gates.want(&open);
+        self.attach(&open);
+        if open.len() > 1 {
+            self.network.gates.requirements.push(open.into());
+        }
+    }
+
+    /// Makes the search give `lit` a value before it looks for a solution.
+    pub fn require_decided(&mut self, lit: Lit) {
+        if self.trail.value(lit).is_none() {
+            self.network.gates.want(&[lit, !lit]);
+            self.network.gates.requirements.push([lit, !lit].into());
+        }
+    }
+
+    /// Adds a clause that only serves propagation.
+    pub fn add_clause(&mut self, lits: &[Lit]) {
+        if let Some(open) = self.open_literals(lits) {
+            self.attach(&open);
+        }
+    }
+
+    /// The distinct unassigned literals; nothing if the clause holds anyway.
+    fn open_literals(&self, lits: &[Lit]) -> Option<Vec<Lit>> {
+        debug_assert_eq!(self.trail.level(), 0);
+        let mut open: Vec<Lit> = lits.iter().copied().filter(|&lit| !self.trail.holds(!lit)).collect();
+        open.sort_unstable();
+        open.dedup();
+        let holds = open.iter().any(|&lit| self.trail.holds(lit)) || open.windows(2).any(|pair| pair[0] == !pair[1]);
+        (!holds).then_some(open)
+    }
+
+    fn attach(&mut self, open: &[Lit]) {
+        match open {
+            [] => self.is_refuted = true,
+            [unit] => self.trail.assign(*unit, Reason::Decision),
+            _ => _ = self.clauses.add(open, None),
+        }
+    }
+
+    /// Returns whether propagation is complete, rather than paused because work reached `pause`.
+    pub fn propagate(&mut self, pause: u64) -> Result<bool, Conflict> {
+        let Statistics { work, propagations, deduced_bounds, .. } = &mut self.statistics;
+        let (lits, events) = (self.trail.lits.len(), self.trail.events.len());
+        let mut run = || loop {
+            self.clauses.propagate(&mut self.trail, work)?;
+            let is_complete = self.icp.propagate(&mut self.trail, work, pause)?;
+            if is_complete || *work >= pause {
+                return Ok(is_complete);
+            }
+        };
+        let outcome = run();
+        *propagations += (self.trail.lits.len() - lits) as u64;
+        *deduced_bounds += (self.trail.events.len() - events) as u64;
+        outcome
+    }
+
+    pub fn check_linear(&mut self, pause: u64) -> Result<bool, Conflict> {
+        self.simplex.check(&self.trail, &self.network, &mut self.statistics, pause)
+    }
+
+    pub fn decide(&mut self, decision: Premise) {
+        self.statistics.work += 10;
+        match decision {
+            Premise::Lit(_) => self.statistics.decisions += 1,
+            Premise::Bound(_) => self.statistics.splits += 1,
+        }
+        self.frontier.open_level();
+        self.icp.progress.start_round();
+        self.trail.decide(decision);
+    }
+
+    pub fn backtrack(&mut self, level: u32) {
+        self.order.grow(self.trail.boolean_count());
+        self.icp.progress.start_round();
+        if level < self.trail.level() {
+            self.trail.backtrack(level, |lit| self.order.unassigned(lit));
+            self.clauses.backtrack(&self.trail);
+            self.icp.backtrack(&self.trail);
+            self.simplex.bounds.backtrack(&self.trail);
+            self.frontier.backtrack(level);
+        }
+    }
+
+    pub fn decisions_behind(&mut self, conflict: &[Premise]) -> Vec<Premise> {
+        let mut analysis = Analysis::new(&self.trail, &mut self.clauses, &mut self.icp, &mut self.marks);
+        let decisions = analysis.decisions_behind(conflict);
+        self.statistics.work += analysis.work;
+        decisions
+    }
+
+    pub fn real_splits(&self) -> usize {
+        self.trail.decisions().filter(|&decision| self.is_real_bound(decision)).count()
+    }
+
+    fn is_real_bound(&self, premise: Premise) -> bool {
+        matches!(premise, Premise::Bound(bound) if self.trail.limit(bound.side).kind == Kind::Real)
+    }
+
+    /// Learns from a conflict and jumps back, or finds that the assertions are refuted.
+    pub fn resolve(&mut self, conflict: &[Premise]) {
+        self.statistics.conflicts += 1;
+        // The simplex does not run at every level, so its conflicts can be older than the current one.
+        let level = conflict.iter().map(|&premise| self.trail.premise_level(premise)).max().unwrap_or(0);
+        self.backtrack(level);
+        if level == 0 {
+            self.is_refuted = true;
+            return;
+        }
+        let mut analysis = Analysis::new(&self.trail, &mut self.clauses, &mut self.icp, &mut self.marks);
+        let mut learned = analysis.learn(conflict, &mut self.order);
+        self.statistics.work += analysis.work;
+        drop(analysis);
+        // Many deduced real bounds describe one small box at great length, and the splits describe it better.
+        let real_bounds = learned.premises.iter().filter(|&&premise| self.is_real_bound(premise)).count();
+        if real_bounds > 8 && (1..real_bounds).contains(&self.real_splits()) {
+            let decisions = self.decisions_behind(conflict);
+            learned = Learned::new(&self.trail, decisions);
+        }
+        self.order.decay();
+        self.backtrack(learned.backjump_level);
+        self.assert_learned(&learned);
+    }
+
+    fn assert_learned(&mut self, learned: &Learned) {
+        let clause: Vec<Lit> = learned.premises.iter().map(|&premise| !self.literal_for(premise)).collect();
+        self.statistics.work += 30 + 4 * clause.len() as u64;
+        self.order.grow(self.trail.boolean_count());
+        let reason = if clause.len() == 1 {
+            Reason::Decision
+        } else {
+            Reason::Clause(self.clauses.add(&clause, Some(learned.glue)))
+        };
+        self.trail.assign(clause[0], reason);
+    }
+
+    pub fn literal_for(&mut self, premise: Premise) -> Lit {
+        match premise {
+            Premise::Lit(lit) => lit,
+            Premise::Bound(bound) => self.trail.literal_for(bound),
+        }
+    }
+}

@@ -1,0 +1,38 @@
+//! Counters, each declared once.
+
+macro_rules! statistics {
+    ($($(#[$doc:meta])* $name:ident,)*) => {
+        #[derive(Clone, Debug, Default)]
+        pub struct Statistics {
+            $($(#[$doc])* pub $name: u64,)*
+        }
+
+        impl Statistics {
+            /// Each counter with its name.
+            pub fn entries(&self) -> Vec<(&'static str, u64)> {
+                vec![$((stringify!($name), self.$name),)*]
+            }
+
+            pub fn absorb(&mut self, other: &Statistics) {
+                $(self.$name += other.$name;)*
+            }
+        }
+    };
+}
+
+statistics! {
+    /// The effort that schedules and budgets count in. A unit is about ten nanoseconds.
+    work,
+    decisions,
+    splits,
+    conflicts,
+    restarts,
+    propagations,
+    deduced_bounds,
+    pivots,
+    cuts,
+    relaxation_lemmas,
+    affine_conflicts,
+    witness_attempts,
+    boxes_set_aside,
+}
