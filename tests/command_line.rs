@@ -84,7 +84,7 @@ fn usage_errors_and_unreadable_files_exit_with_one() {
 #[test]
 fn bad_numbers_are_refused() {
     for option in ["--msw", "--mpr", "--timeout", "--start-depth", "--max-depth"] {
-        for value in ["-1", "nan", "inf", "1e999", "ten", ""] {
+        for value in ["-1", "-1e-3", "nan", "inf", "1e999", "ten", ""] {
             assert_refused(&run(THREE, &["case.hys", option, value]), &option[2..]);
         }
     }

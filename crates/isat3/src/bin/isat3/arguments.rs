@@ -11,7 +11,7 @@ use crate::report::Style;
 
 /// Decides Boolean combinations of nonlinear arithmetic constraints, and model-checks systems made of them.
 #[derive(Parser)]
-#[command(name = "isat3", version, args_override_self = true, allow_negative_numbers = true)]
+#[command(name = "isat3", version, args_override_self = true)]
 #[command(after_help = "Every verdict exits with 0, and every error with 1.")]
 pub struct Arguments {
     /// The model, or - for standard input
@@ -38,23 +38,23 @@ pub struct Arguments {
     print_hex: bool,
 
     /// Never split a real interval narrower than this [default: 0.1, tightened as needed]
-    #[arg(long, value_name = "WIDTH")]
+    #[arg(long, value_name = "WIDTH", allow_hyphen_values = true)]
     msw: Option<f64>,
 
     /// Ignore a deduced real bound that gains less than this [default: chosen by the search]
-    #[arg(long, visible_alias = "prabs", value_name = "PROGRESS")]
+    #[arg(long, visible_alias = "prabs", value_name = "PROGRESS", allow_hyphen_values = true)]
     mpr: Option<f64>,
 
     /// The first depth to search for a trace
-    #[arg(long, value_name = "DEPTH", default_value_t = 0, value_parser = depth)]
+    #[arg(long, value_name = "DEPTH", default_value_t = 0, value_parser = depth, allow_hyphen_values = true)]
     pub start_depth: usize,
 
     /// The last depth to search for a trace
-    #[arg(long, value_name = "DEPTH", value_parser = depth)]
+    #[arg(long, value_name = "DEPTH", value_parser = depth, allow_hyphen_values = true)]
     pub max_depth: Option<usize>,
 
     /// Give up with UNKNOWN after this much wall-clock time
-    #[arg(long, value_name = "SECONDS", value_parser = seconds)]
+    #[arg(long, value_name = "SECONDS", value_parser = seconds, allow_hyphen_values = true)]
     pub timeout: Option<Duration>,
 }
 
