@@ -15,6 +15,7 @@ use crate::statistics::Statistics;
 
 /// After this many pivots in one check, Bland's rule takes over and rules out cycling.
 const GREEDY_PIVOTS: u64 = 200;
+const COSTLY_PIVOT: f64 = 3000.0;
 
 #[derive(Default)]
 pub struct Simplex {
@@ -25,6 +26,8 @@ pub struct Simplex {
     suspects: BinaryHeap<Reverse<NumVar>>,
     is_suspect: Vec<bool>,
     pivots_since_verdict: u64,
+    /// A moving average, in units of work.
+    pivot_cost: f64,
     touched_rows: Vec<RowId>,
 }
 
@@ -59,12 +62,18 @@ impl Simplex {
                 self.pivots_since_verdict = 0;
                 return Err(self.explain(row, side));
             };
+            let before = *work;
             self.repair(network, row, side, entering, work);
+            self.pivot_cost += ((*work - before) as f64 - self.pivot_cost) / 64.0;
             statistics.pivots += 1;
             self.pivots_since_verdict += 1;
         }
         self.pivots_since_verdict = 0;
         Ok(true)
+    }
+
+    pub fn are_pivots_costly(&self) -> bool {
+        self.pivot_cost > COSTLY_PIVOT
     }
 
     fn violated_side(&self, var: NumVar) -> Option<Side> {

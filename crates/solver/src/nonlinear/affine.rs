@@ -3,7 +3,7 @@
 //!
 //! Each constraint then is a linear inequality in the symbols. These refute the box, alone or combined, or cut it.
 
-use isat3_interval::{Binary, Interval, round};
+use isat3_interval::{Binary, Interval, Unary, round};
 
 use super::affine_form::{Form, Forms, middle_and_radius};
 use super::farkas;
@@ -16,7 +16,7 @@ use crate::search::State;
 const WORTHWHILE_CLIP: f64 = 0.05;
 /// A root is cut only if at most this share of it remains.
 const WORTHWHILE_REMAINDER: f64 = 0.6;
-const MAX_COMBINED_ROWS: usize = 40;
+const MAX_COMBINED_ROWS: usize = 200;
 const MAX_COMBINED_SIZE: usize = 40_000;
 
 #[derive(Clone, Copy)]
@@ -58,6 +58,11 @@ pub struct Affine {
 impl Affine {
     /// Returns whether a root was narrowed.
     pub fn contract(&mut self, state: &mut State, plan: &Plan) -> Result<bool, Conflict> {
+        self.refute(state, plan)?;
+        self.cut_roots(state, plan)
+    }
+
+    pub fn refute(&mut self, state: &mut State, plan: &Plan) -> Result<(), Conflict> {
         self.forms.clear();
         self.nodes.clear();
         self.rows.clear();
@@ -66,8 +71,7 @@ impl Affine {
         state.statistics.work += 6 * self.nodes.len() as u64 + self.forms.stored() as u64 / 8;
         outcome?;
         self.rows.sort_by(|a, b| a.tightness.total_cmp(&b.tightness));
-        self.refute_by_combination(state, plan)?;
-        self.cut_roots(state, plan)
+        self.refute_by_combination(state, plan)
     }
 
     fn evaluate(&mut self, state: &State, plan: &Plan, place: Place) -> Result<(), Conflict> {
@@ -251,6 +255,12 @@ fn linear_enclosure(rule: Rule, x: Interval, y: Interval) -> Option<([f64; 2], I
             let [a, b] = [by_x, by_y].map(|slope| Interval::point(slope.midpoint()));
             let at_middle = Binary::Div.image(x_middle, y_middle) - a * x_middle - b * y_middle;
             ([a.lo, b.lo], at_middle + (by_x - a) * (x - x_middle) + (by_y - b) * (y - y_middle))
+        }
+        // max(x, y) = (x + y + |x - y|) / 2, and the minimum alike.
+        Rule::Binary(rule @ (Binary::Min | Binary::Max)) => {
+            let (slope, offset) = Unary::Abs.linear_enclosure(x - y)?;
+            let half = if rule == Binary::Max { 0.5 } else { -0.5 };
+            ([0.5 + half * slope, 0.5 - half * slope], Interval::point(half) * offset)
         }
         _ => return None,
     };

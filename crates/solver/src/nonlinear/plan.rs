@@ -94,6 +94,7 @@ struct Planner<'a> {
     /// Fixed sums that were used to define a variable.
     is_spent: Vec<bool>,
     newly_known: VecDeque<NumVar>,
+    computable_kinks: VecDeque<NumVar>,
 }
 
 impl<'a> Planner<'a> {
@@ -108,14 +109,15 @@ impl<'a> Planner<'a> {
             unknown_operands: vec![0; count],
             is_spent: vec![false; count],
             newly_known: VecDeque::new(),
+            computable_kinks: VecDeque::new(),
         };
         for var in state.network.variables().rev() {
             let is_declared = matches!(state.network.definition(var), Definition::Free);
             planner.is_live[var.index()] |= is_declared || planner.limits(var).iter().any(Option::is_some);
             if planner.is_live[var.index()] {
                 let linear = state.network.form(var).iter().map(|summand| summand.0);
-                for operand in linear.chain(planner.operation(var).map_or(&[][..], Operation::operands).iter().copied())
-                {
+                let operation = planner.operation(var).or(planner.kink(var));
+                for operand in linear.chain(operation.map_or(&[][..], Operation::operands).iter().copied()) {
                     planner.is_live[operand.index()] = true;
                     planner.readers[operand.index()].push(var);
                     planner.unknown_operands[var.index()] += 1;
@@ -129,6 +131,12 @@ impl<'a> Planner<'a> {
     fn operation(&self, var: NumVar) -> Option<&'a Operation> {
         let Definition::Operation(operation) = self.state.network.definition(var) else { return None };
         (!operation.rule.is_piecewise_linear() && self.state.trail.holds(operation.guard)).then_some(operation)
+    }
+
+    /// A minimum, maximum or absolute value, which is computed only if no equation picks its piece.
+    fn kink(&self, var: NumVar) -> Option<&'a Operation> {
+        let Definition::Operation(operation) = self.state.network.definition(var) else { return None };
+        (operation.rule.is_piecewise_linear() && operation.rule != Rule::Either).then_some(operation)
     }
 
     fn is_open(&self, var: NumVar) -> bool {
@@ -179,7 +187,7 @@ impl<'a> Planner<'a> {
         for must_be_root in [true, false] {
             for var in variables() {
                 let is_in_equation = || self.readers[var.index()].iter().any(|&sum| self.equation_value(sum).is_some());
-                if self.is_open(var) && !(must_be_root && is_in_equation()) {
+                if self.is_open(var) && self.kink(var).is_none() && !(must_be_root && is_in_equation()) {
                     self.plan.roots.push(var);
                     self.push(var, Formula::Root);
                     self.follow_definitions();
@@ -190,12 +198,23 @@ impl<'a> Planner<'a> {
     }
 
     fn follow_definitions(&mut self) {
+        self.follow_equations();
+        while let Some(kink) = self.computable_kinks.pop_front() {
+            if self.is_open(kink) {
+                self.compute(kink);
+                self.follow_equations();
+            }
+        }
+    }
+
+    fn follow_equations(&mut self) {
         while let Some(known) = self.newly_known.pop_front() {
             for index in (0..self.readers[known.index()].len()).rev() {
                 let reader = self.readers[known.index()][index];
                 self.unknown_operands[reader.index()] -= 1;
                 match self.unknown_operands[reader.index()] {
                     0 if self.is_spent[reader.index()] && self.readers[reader.index()].is_empty() => {}
+                    0 if self.kink(reader).is_some() => self.computable_kinks.push_back(reader),
                     0 => self.compute(reader),
                     1 => self.solve(reader),
                     _ => {}
@@ -209,7 +228,7 @@ impl<'a> Planner<'a> {
     }
 
     fn compute(&mut self, var: NumVar) {
-        let formula = match self.operation(var) {
+        let formula = match self.operation(var).or(self.kink(var)) {
             Some(operation) => {
                 Formula::Operation(*operation, [1, 2].map(|slot| self.known_place(operation.slots[slot])))
             }

@@ -62,7 +62,14 @@ impl<'a> Simulation<'a> {
                     let (by_left, by_right) = match operation.rule {
                         Rule::Unary(rule) => (rule.slope_at(x), 0.0),
                         Rule::Binary(Binary::Div) => (1.0 / y, -x / (y * y)),
-                        _ => (y, x),
+                        Rule::Binary(Binary::Mul) => (y, x),
+                        _ => {
+                            if self.values[place] == x {
+                                (1.0, 0.0)
+                            } else {
+                                (0.0, 1.0)
+                            }
+                        }
                     };
                     self.pass_on(*left, own * by_left);
                     self.pass_on(*right, own * by_right);

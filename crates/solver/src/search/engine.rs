@@ -43,6 +43,7 @@ pub struct Engine {
     pub(super) splitter: Splitter,
     pub(super) simplex_share: Share,
     pub(super) affine_share: Share,
+    early_affine_share: Share,
     pub(super) witness_share: Share,
     pub(super) random: fastrand::Rng,
     pub(super) branchings: u64,
@@ -64,6 +65,7 @@ impl Engine {
             splitter: Splitter::new(options.msw),
             simplex_share: Share::new(0.05, 60.0, 1e4),
             affine_share: Share::new(0.1, 20.0, 1e5),
+            early_affine_share: Share::new(0.03, 40.0, 0.0),
             witness_share: Share::new(0.2, 0.0, 1e4),
             random: fastrand::Rng::with_seed(0),
             branchings: 0,
@@ -125,6 +127,9 @@ impl Engine {
         if !has_gap {
             return self.work_on_leaf(claim, pause);
         }
+        if self.contract_early()? {
+            return Ok(None);
+        }
         self.check_linear_if_worthwhile(pause)?;
         let decision = self.choose_literal();
         self.state.decide(Premise::Lit(decision));
@@ -161,6 +166,23 @@ impl Engine {
         let places =
             (0..self.assumptions.len()).filter(|&place| needed.contains(&Premise::Lit(self.assumptions[place])));
         Some(Verdict::Refuted(places.collect()))
+    }
+
+    /// Affine forms also refute partial assignments, but with longer explanations than the simplex gives. So a linear
+    /// problem uses them only once its exact numbers have grown long.
+    fn contract_early(&mut self) -> Result<bool, Conflict> {
+        let has_use = !self.state.network.nonlinear.is_empty() || self.state.simplex.are_pivots_costly();
+        if self.early_affine_share.credit(self.state.statistics.work) == 0 || !has_use {
+            return Ok(false);
+        }
+        let outcome = self.contract();
+        self.early_affine_share.charge(self.state.statistics.work, outcome.is_err());
+        outcome
+    }
+
+    pub(super) fn contract(&mut self) -> Result<bool, Conflict> {
+        self.plan.update(&mut self.state);
+        self.affine.contract(&mut self.state, &self.plan).inspect_err(|_| self.state.statistics.affine_conflicts += 1)
     }
 
     pub(super) fn check_linear_if_worthwhile(&mut self, pause: u64) -> Result<bool, Conflict> {

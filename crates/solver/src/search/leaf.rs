@@ -25,6 +25,12 @@ impl Engine {
 
     /// Solves the linear part exactly, with nonlinear terms as free variables.
     fn solve_relaxation(&mut self, claim: &Claim, pause: u64) -> Progress {
+        if self.state.simplex.are_pivots_costly() {
+            let early = self.try_doubles_first(claim)?;
+            if early.is_some() {
+                return Ok(early);
+            }
+        }
         if !self.check_linear_in_full(pause)? || self.enforce_integers()? {
             return Ok(None);
         }
@@ -50,6 +56,23 @@ impl Engine {
             self.add_lemma(vec![!lemma.guard], lemma.comparisons);
         }
         Ok(None)
+    }
+
+    fn try_doubles_first(&mut self, claim: &Claim) -> Progress {
+        if self.plan.update(&mut self.state) || self.witness_share.credit(self.state.statistics.work) > 0 {
+            self.affine.refute(&mut self.state, &self.plan)?;
+        }
+        Ok(self.seek_witness_if_worthwhile(claim, false))
+    }
+
+    fn seek_witness_if_worthwhile(&mut self, claim: &Claim, is_linear_part_solved: bool) -> Option<Verdict> {
+        if self.witness_share.credit(self.state.statistics.work) == 0 {
+            return None;
+        }
+        self.plan.update(&mut self.state);
+        let attempt = self.state.statistics.witness_attempts;
+        let start = proposal::start(&self.state, &self.plan, attempt, is_linear_part_solved, &mut self.random);
+        self.seek_witness(claim, &start)
     }
 
     /// Adds, at level 0, the clause of `lits` and of comparisons of forms with 0.
@@ -95,22 +118,16 @@ impl Engine {
     fn narrow_box(&mut self, claim: &Claim, pause: u64) -> Progress {
         let is_linear_part_solved = self.check_linear_if_worthwhile(pause)?;
         if self.affine_share.credit(self.state.statistics.work) > 0 || self.plan.is_stale(&self.state) {
-            self.plan.update(&mut self.state);
-            let contracted = self.affine.contract(&mut self.state, &self.plan);
+            let contracted = self.contract();
             self.affine_share.charge(self.state.statistics.work, contracted != Ok(false));
-            self.state.statistics.affine_conflicts += u64::from(contracted.is_err());
+
             if contracted? {
                 return Ok(None);
             }
             self.splitter.learn(&self.state.trail, self.affine.influences(&self.plan, &mut self.state.statistics.work));
         }
-        if self.witness_share.credit(self.state.statistics.work) > 0 {
-            self.plan.update(&mut self.state);
-            let attempt = self.state.statistics.witness_attempts;
-            let start = proposal::start(&self.state, &self.plan, attempt, is_linear_part_solved, &mut self.random);
-            if let Some(verdict) = self.seek_witness(claim, &start) {
-                return Ok(Some(verdict));
-            }
+        if let Some(verdict) = self.seek_witness_if_worthwhile(claim, is_linear_part_solved) {
+            return Ok(Some(verdict));
         }
         match self.splitter.choose(&mut self.state, &self.plan) {
             Some(Split { is_fine: true, .. }) if self.candidates.is_overdue(self.state.statistics.work) => {}
@@ -126,7 +143,7 @@ impl Engine {
 
     /// Every technique gets its turn, whatever its share, before the box is set aside.
     fn settle_small_box(&mut self, claim: &Claim, pause: u64) -> Progress {
-        if self.affine.contract(&mut self.state, &self.plan)? {
+        if self.contract()? {
             return Ok(None);
         }
         let start = proposal::middle(&self.state, &self.plan);
