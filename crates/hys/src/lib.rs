@@ -3,6 +3,9 @@
 //! Terms are kept as written, because the checker must see what the user wrote. Nothing here recurses, and time is
 //! linear in the text.
 
+// The parser that pest generates refers to it.
+extern crate alloc;
+
 mod advice;
 mod constants;
 mod diagnostic;
