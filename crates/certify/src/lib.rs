@@ -1,1 +1,62 @@
 //! Checks witnesses against the formula as parsed, independently of the search.
+//!
+//! Only `span` and `verify` have to be right. `construct` guesses a proof, and a bad guess is merely rejected.
+
+mod construct;
+mod span;
+mod verify;
+
+use isat3_term::{Assignment, Term, Terms, Valuation, Witness};
+
+use span::{Precise, Quick};
+use verify::Proof;
+
+/// The precisions in bits that are tried when doubles are too coarse.
+const PRECISIONS: [u32; 3] = [128, 512, 2048];
+
+/// The constraints have a solution within the ranges of the variables, which include all that they mention.
+#[derive(Clone, Copy)]
+pub struct Claim<'a> {
+    pub terms: &'a Terms,
+    pub variables: &'a [Term],
+    pub constraints: &'a [Term],
+}
+
+impl Claim<'_> {
+    /// Confirms an exact point.
+    pub fn holds_at(&self, point: &Assignment) -> Option<Witness> {
+        let proof = Proof::default();
+        let outcome = proof.verify::<Quick>(self, point, 53, &mut 0);
+        outcome.or_else_precisely(|precision| proof.verify::<Precise>(self, point, precision, &mut 0)).proved()
+    }
+
+    /// Whether every point of the box is a solution.
+    pub fn holds_throughout(&self, valuation: &Valuation) -> bool {
+        verify::holds_throughout::<Quick>(self, valuation)
+    }
+
+    /// Proves that there is a solution close to `point`, whose reals may be off by rounding errors.
+    pub fn holds_near(&self, point: &Assignment, work: &mut u64) -> Option<Witness> {
+        construct::prove(self, point, work)
+    }
+}
+
+enum Outcome {
+    Proved(Witness),
+    /// More precision might help.
+    Undecided,
+    Rejected,
+}
+
+impl Outcome {
+    fn or_else_precisely(self, mut attempt: impl FnMut(u32) -> Outcome) -> Outcome {
+        PRECISIONS.iter().fold(
+            self,
+            |outcome, &precision| if matches!(outcome, Outcome::Undecided) { attempt(precision) } else { outcome },
+        )
+    }
+
+    fn proved(self) -> Option<Witness> {
+        if let Outcome::Proved(witness) = self { Some(witness) } else { None }
+    }
+}

@@ -1,0 +1,49 @@
+//! Guesses a proof from an approximate solution.
+
+mod needs;
+mod newton;
+mod order;
+
+use isat3_term::{Assignment, Witness};
+
+use crate::span::Precise;
+use crate::verify::{Equation, Proof};
+use crate::{Claim, Outcome};
+use needs::Needs;
+
+/// How close the sides of an inequality must be to count as tied. Each reading of the point is tried in turn.
+const TIE_TOLERANCES: [f64; 3] = [1e-11, 0.0, 1e-7];
+
+pub fn prove(claim: &Claim, point: &Assignment, work: &mut u64) -> Option<Witness> {
+    let mut tried: Vec<Vec<Equation>> = Vec::new();
+    for tolerance in TIE_TOLERANCES {
+        let Some(Needs { equations, tight }) = Needs::at(claim, point, tolerance, work) else { continue };
+        for equations in [equations.clone(), [equations, tight].concat()] {
+            if !tried.contains(&equations) {
+                if let Some(witness) = prove_with(claim, point, &equations, work) {
+                    return Some(witness);
+                }
+                tried.push(equations);
+            }
+        }
+    }
+    None
+}
+
+fn prove_with(claim: &Claim, point: &Assignment, equations: &[Equation], work: &mut u64) -> Option<Witness> {
+    let (definitions, remaining, free) = order::arrange(claim, equations);
+    let direct = Proof { definitions, ..Proof::default() };
+    let mut verify = |build: &mut dyn FnMut(u32, &mut u64) -> Option<Proof>| {
+        let attempt = |precision| {
+            build(precision, work)
+                .map_or(Outcome::Rejected, |proof| proof.verify::<Precise>(claim, point, precision, work))
+        };
+        Outcome::Undecided.or_else_precisely(attempt).proved()
+    };
+    if let Some(witness) = verify(&mut |_, _| Some(direct.clone())) {
+        return Some(witness);
+    }
+    let implicit = Proof { equations: remaining, unknowns: free, ..direct };
+    verify(&mut |precision, work| newton::solve(claim, point, &implicit, precision, work))
+        .or_else(|| verify(&mut |precision, _| newton::bracket(claim, point, &implicit, precision)))
+}

@@ -1,0 +1,160 @@
+//! Chooses unknowns for the equations that define no variable, and finds a tiny box around their zero.
+
+use isat3_term::{Assignment, Term, Value};
+use rug::{Float, Rational};
+
+use crate::Claim;
+use crate::span::{Precise, Span};
+use crate::verify::{Existence, Number, Proof};
+
+const MAX_EQUATIONS: usize = 300;
+/// A row that elimination shrinks this much depends on the others.
+const SINGULAR: f64 = 1e-9;
+
+type Matrix = Vec<Vec<f64>>;
+
+fn values(point: &Assignment, variables: &[Term]) -> Option<Vec<Rational>> {
+    variables
+        .iter()
+        .map(|variable| if let Value::Number(value) = point.get(variable)? { Some(value.clone()) } else { None })
+        .collect()
+}
+
+fn tiny(center: &Rational, bits: u32) -> Rational {
+    (center.clone().abs() + 1u8) >> bits
+}
+
+/// The residuals and the Jacobian at the proof's centers.
+fn linearize(
+    claim: &Claim,
+    point: &Assignment,
+    proof: &Proof,
+    precision: u32,
+    work: &mut u64,
+) -> Option<(Vec<Number<Precise>>, Matrix)> {
+    let centers = proof.centers.iter().map(|center| Number::Within(Precise::around(center, precision))).collect();
+    let run = proof.run(claim, point, centers, precision, true)?;
+    *work += run.evaluator.work;
+    let dense = |row: std::collections::BTreeMap<usize, Precise>| {
+        (0..proof.unknowns.len()).map(|column| row.get(&column).map_or(0.0, Span::approximate)).collect()
+    };
+    let jacobian = run.jacobian(proof)?.into_iter().map(dense).collect();
+    Some((run.residuals, jacobian))
+}
+
+/// How freely a variable can move: not at all on an end of its range.
+fn freedom(claim: &Claim, variable: Term, value: &Rational) -> f64 {
+    let ends = claim
+        .terms
+        .as_variable(variable)
+        .into_iter()
+        .flat_map(|declaration| [&declaration.range.lower, &declaration.range.upper]);
+    let room = ends.flatten().map(|end| (end.value.clone() - value).abs().to_f64()).fold(1.0, f64::min);
+    // Zeros are often exact on purpose.
+    room * if value.is_zero() { 1e-4 } else { 1.0 }
+}
+
+/// `candidate` lists all free variables as unknowns, and all remaining equations.
+pub fn solve(claim: &Claim, point: &Assignment, candidate: &Proof, precision: u32, work: &mut u64) -> Option<Proof> {
+    if !(1..=MAX_EQUATIONS).contains(&candidate.equations.len()) {
+        return None;
+    }
+    let mut proof = Proof { centers: values(point, &candidate.unknowns)?, ..candidate.clone() };
+    let freedoms: Vec<f64> =
+        proof.unknowns.iter().zip(&proof.centers).map(|(&variable, value)| freedom(claim, variable, value)).collect();
+    let (rows, columns): (Vec<usize>, Vec<usize>) =
+        pivots(linearize(claim, point, &proof, precision, work)?.1, &freedoms).into_iter().unzip();
+    proof.equations = rows.iter().map(|&row| candidate.equations[row].clone()).collect();
+    proof.unknowns = columns.iter().map(|&column| candidate.unknowns[column]).collect();
+    proof.centers = values(point, &proof.unknowns).filter(|centers| !centers.is_empty())?;
+    for _ in 0..6 + precision / 32 {
+        let (residuals, jacobian) = linearize(claim, point, &proof, precision, work)?;
+        let inverse = invert(jacobian)?;
+        let mut has_converged = true;
+        for (center, weights) in proof.centers.iter_mut().zip(&inverse) {
+            let mut step = Float::new(precision);
+            for (weight, residual) in weights.iter().zip(&residuals) {
+                step += Float::with_val(precision, &residual.span(precision).ends()?.0) * weight;
+            }
+            has_converged &= step.clone().abs() < tiny(center, precision * 5 / 8 + 12);
+            *center = Float::with_val(precision, &*center - step).to_rational()?;
+        }
+        proof.existence = Existence::Krawczyk(inverse);
+        if has_converged {
+            break;
+        }
+    }
+    proof.radii = proof.centers.iter().map(|center| tiny(center, precision * 5 / 8)).collect();
+    Some(proof)
+}
+
+/// For one equation that is too flat or too kinked for Newton's method: bisects a change of its sign.
+pub fn bracket(claim: &Claim, point: &Assignment, candidate: &Proof, precision: u32) -> Option<Proof> {
+    let bracket_in = |&unknown: &Term| {
+        let mut proof = Proof { unknowns: vec![unknown], ..candidate.clone() };
+        let is_above = |value: Rational| {
+            Some(
+                proof.run::<Precise>(claim, point, vec![Number::Exact(value)], precision, false)?.residuals[0]
+                    .signs()
+                    .0
+                    .is_gt(),
+            )
+        };
+        let mut center = values(point, &[unknown])?.remove(0);
+        let mut radius = tiny(&center, 12);
+        let rises = is_above(center.clone() + &radius)?;
+        if is_above(center.clone() - &radius)? == rises {
+            return None;
+        }
+        for _ in 0..60 {
+            radius /= 2;
+            center += radius.clone() * if is_above(center.clone())? == rises { -1 } else { 1 };
+        }
+        (proof.centers, proof.radii) = (vec![center], vec![radius * 2]);
+        Some(proof)
+    };
+    candidate.unknowns.iter().take(3).filter(|_| candidate.equations.len() == 1).find_map(bracket_in)
+}
+
+/// Rows and columns of a square, regular part of the matrix that is as large as possible.
+fn pivots(mut matrix: Matrix, freedoms: &[f64]) -> Vec<(usize, usize)> {
+    let size = |row: &[f64]| row.iter().fold(0.0, |largest: f64, entry| largest.max(entry.abs()));
+    let sizes: Vec<f64> = matrix.iter().map(|row| size(row)).collect();
+    let mut chosen = Vec::new();
+    for index in 0..matrix.len() {
+        let row = matrix[index].clone();
+        let usable = (0..row.len()).filter(|&column| row[column].abs() > SINGULAR * sizes[index]);
+        let merit = |column: usize| row[column].abs() * (freedoms[column] + 1e-12);
+        let Some(column) = usable.max_by(|&a, &b| merit(a).total_cmp(&merit(b))) else { continue };
+        matrix[index + 1..].iter_mut().for_each(|other| eliminate(other, &row, column));
+        chosen.push((index, column));
+    }
+    chosen
+}
+
+fn eliminate(row: &mut [f64], source: &[f64], column: usize) {
+    let weight = row[column] / source[column];
+    row.iter_mut().zip(source).for_each(|(entry, other)| *entry -= weight * other);
+    row[column] = 0.0;
+}
+
+/// Gauss-Jordan elimination with partial pivoting.
+fn invert(mut matrix: Matrix) -> Option<Matrix> {
+    let size = matrix.len();
+    matrix
+        .iter_mut()
+        .enumerate()
+        .for_each(|(index, row)| row.extend((0..size).map(|column| f64::from(u8::from(column == index)))));
+    for column in 0..size {
+        let best = (column..size).max_by(|&a, &b| matrix[a][column].abs().total_cmp(&matrix[b][column].abs()))?;
+        matrix.swap(column, best);
+        let source: Vec<f64> = matrix[column].iter().map(|entry| entry / matrix[column][column]).collect();
+        matrix.iter_mut().for_each(|row| eliminate(row, &source, column));
+        matrix[column] = source;
+    }
+    matrix
+        .iter()
+        .flatten()
+        .all(|entry| entry.is_finite())
+        .then(|| matrix.into_iter().map(|row| row[size..].to_vec()).collect())
+}

@@ -1,0 +1,144 @@
+//! Three-valued evaluation over a box. Whatever it says holds at every point of the box.
+
+use std::cmp::Ordering::{Equal, Greater, Less};
+
+use isat3_term::{Op, Sort, Term, TermMap, Terms, Value};
+
+use super::number::{Missing, Number};
+use crate::span::Span;
+
+#[derive(Clone)]
+pub enum Known<S> {
+    Truth(bool),
+    Number(Number<S>),
+}
+
+pub type Evaluated<S> = Result<Known<S>, Missing>;
+
+/// Says of a comparison, given its sides, whether to take them as equal.
+pub type Ties<'a, S> = &'a dyn Fn(Term, &Number<S>, &Number<S>) -> bool;
+
+pub struct Evaluator<'a, S> {
+    pub terms: &'a Terms,
+    pub precision: u32,
+    values: TermMap<Evaluated<S>>,
+    /// Some number may jump within the box, because a condition is undecided.
+    pub may_jump: bool,
+    pub work: u64,
+}
+
+impl<S> From<&Value> for Known<S> {
+    fn from(value: &Value) -> Self {
+        match value {
+            Value::Bool(truth) => Known::Truth(*truth),
+            Value::Number(number) => Known::Number(Number::Exact(number.clone())),
+        }
+    }
+}
+
+impl<'a, S: Span> Evaluator<'a, S> {
+    pub fn new(terms: &'a Terms, precision: u32) -> Self {
+        Evaluator { terms, precision, values: TermMap::default(), may_jump: false, work: 0 }
+    }
+
+    /// Fails if the variable has a value already, or was used without one.
+    pub fn set(&mut self, variable: Term, value: Known<S>) -> Option<()> {
+        self.values.insert(variable, Ok(value)).is_none().then_some(())
+    }
+
+    /// Returns the terms that were new, operands first.
+    pub fn evaluate(&mut self, roots: &[Term], ties: Ties<S>) -> Vec<Term> {
+        let cone = self.terms.cone_until(roots, |term| self.values.contains_key(&term));
+        self.work += cone.len() as u64 * (30 + u64::from(self.precision) / 4);
+        for &term in &cone {
+            let value = self.compute(term, ties);
+            self.values.insert(term, value);
+        }
+        cone
+    }
+
+    pub fn get(&self, term: Term) -> Result<&Known<S>, Missing> {
+        self.values.get(&term).ok_or(Missing::Unknown)?.as_ref().map_err(|missing| *missing)
+    }
+
+    pub fn truth(&self, formula: Term) -> Option<bool> {
+        if let Ok(Known::Truth(truth)) = self.get(formula) { Some(*truth) } else { None }
+    }
+
+    pub fn number(&self, term: Term) -> Result<&Number<S>, Missing> {
+        if let Known::Number(number) = self.get(term)? { Ok(number) } else { Err(Missing::Unknown) }
+    }
+
+    /// False as soon as one is, and unknown if that might be so.
+    pub fn all_are(&self, formulas: &[Term], wanted: bool) -> Option<bool> {
+        let truths = || formulas.iter().map(|&formula| self.truth(formula));
+        if truths().any(|truth| truth == Some(!wanted)) {
+            Some(false)
+        } else {
+            truths().all(|truth| truth.is_some()).then_some(true)
+        }
+    }
+
+    fn compute(&mut self, term: Term, ties: Ties<S>) -> Evaluated<S> {
+        let (op, operands) = (self.terms.op(term), self.terms.operands(term));
+        let is_undefined = operands.iter().any(|&operand| self.get(operand).err() == Some(Missing::Undefined));
+        let truth = match op {
+            Op::Variable(_) => None,
+            Op::Bool(truth) => Some(truth),
+            Op::Number(_) => {
+                return Ok(Known::Number(Number::Exact(self.terms.as_number(term).ok_or(Missing::Unknown)?.clone())));
+            }
+            Op::Not => self.all_are(operands, false),
+            Op::And => self.all_are(operands, true),
+            Op::Or => self.all_are(operands, false).map(|none| !none),
+            Op::Xor => self.truth(operands[0]).zip(self.truth(operands[1])).map(|(left, right)| left != right),
+            Op::Ite => return self.choose(self.truth(operands[0]), operands[1], operands[2]),
+            Op::Indicator => return Ok(Known::Number(self.count(self.truth(operands[0])))),
+            _ if is_undefined && self.terms.sort(term) == Sort::Bool => Some(false),
+            _ if is_undefined => return Err(Missing::Undefined),
+            Op::Less | Op::LessEq | Op::Equal | Op::NotEqual => {
+                self.compare(term, self.number(operands[0])?, self.number(operands[1])?, ties)
+            }
+            _ => {
+                let numbers: Result<Vec<_>, _> = operands.iter().map(|&operand| self.number(operand)).collect();
+                return Number::operate(op, &numbers?, self.precision).map(Known::Number);
+            }
+        };
+        truth.map(Known::Truth).ok_or(Missing::Unknown)
+    }
+
+    fn count(&mut self, truth: Option<bool>) -> Number<S> {
+        self.may_jump |= truth.is_none();
+        truth.map_or_else(
+            || Number::Within(S::between(&0.into(), &1.into(), self.precision)),
+            |truth| Number::Exact(u8::from(truth).into()),
+        )
+    }
+
+    fn choose(&mut self, condition: Option<bool>, yes: Term, no: Term) -> Evaluated<S> {
+        if let Some(truth) = condition {
+            return self.get(if truth { yes } else { no }).cloned();
+        }
+        self.may_jump = true;
+        match (self.get(yes), self.get(no)) {
+            (Ok(Known::Truth(a)), Ok(Known::Truth(b))) if a == b => Ok(Known::Truth(*a)),
+            (Ok(Known::Number(a)), Ok(Known::Number(b))) => {
+                Ok(Known::Number(Number::Within(a.span(self.precision).hull(&b.span(self.precision)))))
+            }
+            _ => Err(Missing::Unknown),
+        }
+    }
+
+    fn compare(&self, comparison: Term, left: &Number<S>, right: &Number<S>, ties: Ties<S>) -> Option<bool> {
+        let (lowest, highest) =
+            if ties(comparison, left, right) { (Equal, Equal) } else { left.sub(right, self.precision).signs() };
+        let holds = |sign| match self.terms.op(comparison) {
+            Op::Less => sign == Less,
+            Op::LessEq => sign != Greater,
+            Op::Equal => sign == Equal,
+            _ => sign != Equal,
+        };
+        let mut possible = [Less, Equal, Greater].into_iter().filter(|sign| (lowest..=highest).contains(sign));
+        possible.all(|sign| holds(sign) == holds(lowest)).then_some(holds(lowest))
+    }
+}

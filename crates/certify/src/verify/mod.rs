@@ -1,0 +1,133 @@
+//! What a proof is, and how it is checked.
+//!
+//! A proof singles out one point: most variables are given exactly, the *unknowns* are a zero of some equations, and
+//! the *defined* variables follow from the rest. The formula is then evaluated over an enclosure of that point, knowing
+//! that exactly these equations vanish there.
+
+mod equation;
+mod evaluate;
+mod gradient;
+mod number;
+mod system;
+
+use std::cmp::Ordering::{Greater, Less};
+
+use isat3_term::{
+    Assignment, Enclosure, End, Range, Sort, Strength, Term, Valuation, Value, Variable, Witness, double_above,
+    double_below,
+};
+use rug::Rational;
+use rustc_hash::FxHashSet;
+
+use crate::span::Span;
+use crate::{Claim, Outcome};
+pub use equation::Equation;
+pub use evaluate::{Evaluator, Known};
+pub use number::Number;
+
+#[derive(Clone, Default)]
+pub struct Proof {
+    /// Each variable is a part of its equation, whose other parts use only variables that have values by then.
+    pub definitions: Vec<(Term, Equation)>,
+    pub equations: Vec<Equation>,
+    pub unknowns: Vec<Term>,
+    /// The box in which the unknowns have a zero.
+    pub centers: Vec<Rational>,
+    pub radii: Vec<Rational>,
+    pub existence: Existence,
+}
+
+#[derive(Clone, Default)]
+pub enum Existence {
+    /// One continuous function has opposite signs at the ends.
+    #[default]
+    SignChange,
+    /// With an approximate inverse of the Jacobian.
+    Krawczyk(Vec<Vec<f64>>),
+}
+
+impl Proof {
+    pub(crate) fn verify<S: Span>(&self, claim: &Claim, point: &Assignment, precision: u32, work: &mut u64) -> Outcome {
+        let Some(system::Run { mut evaluator, .. }) = self.enclose_zero::<S>(claim, point, precision, work) else {
+            return Outcome::Undecided;
+        };
+        let vanishing: FxHashSet<&Equation> =
+            self.definitions.iter().map(|definition| &definition.1).chain(&self.equations).collect();
+        evaluator.work = 0;
+        evaluator.evaluate(claim.constraints, &|comparison, left, right| {
+            let (lowest, highest) = left.sub(right, precision).signs();
+            let is_open = lowest != highest && lowest != Greater && highest != Less;
+            is_open
+                && Some(Equation::of(claim.terms, comparison).0)
+                    .is_some_and(|equation| equation.is_identity() || vanishing.contains(&equation))
+        });
+        *work += evaluator.work;
+        let enclosures = claim.variables.iter().map(|&variable| {
+            let enclosure = enclose(evaluator.get(variable).ok()?, claim.terms.as_variable(variable)?)?;
+            Some((variable, enclosure))
+        });
+        let valuation: Option<Valuation> = enclosures.collect();
+        match (evaluator.all_are(claim.constraints, true), valuation) {
+            (Some(false), _) => Outcome::Rejected,
+            (Some(true), Some(valuation)) => {
+                let is_point = |enclosure: &Enclosure| !matches!(enclosure, Enclosure::Number { range, .. } if range.as_point().is_none());
+                let strength =
+                    if valuation.values().all(is_point) { Strength::AllValues } else { Strength::SomeValues };
+                Outcome::Proved(Witness { strength, valuation })
+            }
+            _ => Outcome::Undecided,
+        }
+    }
+}
+
+/// What is printed for a variable, provided that its value certainly fits its declaration.
+fn enclose<S: Span>(value: &Known<S>, declaration: &Variable) -> Option<Enclosure> {
+    let Variable { sort, range, .. } = declaration;
+    match (value, sort) {
+        (Known::Truth(truth), Sort::Bool) => Some(Enclosure::Bool(*truth)),
+        (Known::Number(Number::Exact(exact)), Sort::Real | Sort::Int) => (range.contains(exact)
+            && (*sort == Sort::Real || exact.is_integer()))
+        .then(|| Enclosure::of_value(&Value::Number(exact.clone()), *sort)),
+        (Known::Number(Number::Within(span)), Sort::Real) => {
+            let (lo, hi) = span.ends().filter(|(lo, hi)| range.contains(lo) && range.contains(hi))?;
+            let end = |double: f64| Rational::from_f64(double).map(End::closed);
+            Some(Enclosure::Number {
+                range: Range { lower: end(double_below(&lo)), upper: end(double_above(&hi)) },
+                exact: None,
+            })
+        }
+        _ => None,
+    }
+}
+
+pub fn holds_throughout<S: Span>(claim: &Claim, valuation: &Valuation) -> bool {
+    let mut evaluator = Evaluator::<S>::new(claim.terms, 53);
+    let mut admit = |variable: &Term| {
+        let declaration = claim.terms.as_variable(*variable)?;
+        let value = match (valuation.get(variable)?, declaration.sort) {
+            (Enclosure::Bool(truth), Sort::Bool) => Known::Truth(*truth),
+            (Enclosure::Number { range, .. }, Sort::Int | Sort::Real) => {
+                let (lower, upper) = (range.lower.as_ref()?, range.upper.as_ref()?);
+                let is_inside = |end: &End, declared: &Option<End>| {
+                    declaration.range.contains(&end.value) || declared.as_ref() == Some(end)
+                };
+                let is_whole = |end: &End| declaration.sort == Sort::Real || end.value.is_integer() && !end.strict;
+                let is_proper = range.as_point().is_some() || lower.value < upper.value;
+                (is_proper && is_whole(lower) && is_whole(upper)).then_some(())?;
+                (is_inside(lower, &declaration.range.lower) && is_inside(upper, &declaration.range.upper))
+                    .then_some(())?;
+                Known::Number(range.as_point().map_or_else(
+                    || Number::Within(S::between(&lower.value, &upper.value, 53)),
+                    |value| Number::Exact(value.clone()),
+                ))
+            }
+            _ => return None,
+        };
+        evaluator.set(*variable, value)
+    };
+    if !claim.variables.iter().all(|variable| admit(variable).is_some()) {
+        return false;
+    }
+    evaluator.evaluate(claim.constraints, &|_, _, _| false);
+    evaluator.all_are(claim.constraints, true) == Some(true)
+}
