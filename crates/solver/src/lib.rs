@@ -8,6 +8,7 @@ mod icp;
 mod linear;
 mod network;
 mod nonlinear;
+mod portfolio;
 mod search;
 mod solver;
 mod statistics;

@@ -82,7 +82,7 @@ impl Bounds {
         }
     }
 
-    fn read_atom(&mut self, trail: &Trail, network: &Network, lit: Lit) {
+    pub fn read_atom(&mut self, trail: &Trail, network: &Network, lit: Lit) {
         let Some(atom) = trail.atoms.get(lit.var()).filter(|_| network.gates.is_wanted(lit)) else { return };
         let Some(threshold) = &atom.threshold else { return };
         let mut value = threshold.clone();

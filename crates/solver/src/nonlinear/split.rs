@@ -107,7 +107,13 @@ impl Splitter {
     pub fn levels_of_refinement(&self, state: &State) -> usize {
         let trailing_splits =
             state.trail.decisions().rev().take_while(|decision| matches!(decision, Premise::Bound(_)));
-        if self.minimum_width.is_some() { 0 } else { trailing_splits.count().min(state.real_splits()) * 2 / 3 }
+        let splits = trailing_splits.count().min(state.real_splits());
+        match state.statistics.boxes_set_aside % 8 {
+            // Now and then the whole branch goes, or a tangent line would absorb the entire budget.
+            7 => splits,
+            _ if self.minimum_width.is_some() => 0,
+            turn => splits - splits / (3 + 3 * turn as usize),
+        }
     }
 }
 

@@ -80,7 +80,7 @@ impl Engine {
         self.state.statistics.work += 300 * comparisons.len() as u64;
         let mut builder = self.encoder.builder(&mut self.state);
         lits.extend(comparisons.into_iter().map(|(form, relation)| builder.compare(form, relation)));
-        self.state.require(&lits);
+        self.state.require_of_simplex(&lits);
         self.state.backtrack(0);
     }
 

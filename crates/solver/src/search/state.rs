@@ -71,6 +71,16 @@ impl State {
         }
     }
 
+    /// Like `require`, for a clause that the simplex's solution violates although narrowing may already know it to hold.
+    pub fn require_of_simplex(&mut self, lits: &[Lit]) {
+        self.simplex.bounds.catch_up(&self.trail, &self.network, &mut self.statistics.work);
+        for &lit in lits.iter().filter(|&&lit| self.trail.holds(lit)) {
+            self.network.gates.want(&[lit]);
+            self.simplex.bounds.read_atom(&self.trail, &self.network, lit);
+        }
+        self.require(lits);
+    }
+
     /// Makes the search give `lit` a value before it looks for a solution.
     pub fn require_decided(&mut self, lit: Lit) {
         if self.trail.value(lit).is_none() {
