@@ -17,7 +17,7 @@ impl Add for Interval {
 
     #[inline]
     fn add(self, other: Self) -> Self {
-        if self.is_empty() | other.is_empty() {
+        if self.is_empty() || other.is_empty() {
             return Self::EMPTY;
         }
         Self::from_ends(self.negated_lower().plus(other.negated_lower()), self.upper().plus(other.upper()))
@@ -38,7 +38,7 @@ impl Mul for Interval {
 
     #[inline]
     fn mul(self, other: Self) -> Self {
-        if self.is_empty() | other.is_empty() {
+        if self.is_empty() || other.is_empty() {
             Self::EMPTY
         } else if other.lo >= 0.0 {
             self.times_non_negative(other)
