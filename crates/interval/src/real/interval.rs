@@ -1,4 +1,6 @@
-//! Intervals as sets. Ends are never NaN, infinite ends are open, and every empty result is `Interval::EMPTY`.
+//! Intervals as sets. Ends are never NaN, and infinite ends are open.
+//!
+//! Arguments may be empty in any way. From nonempty arguments, an empty result is `Interval::EMPTY`.
 
 use super::end::End;
 use crate::round::{negate, sub_up};
