@@ -75,9 +75,11 @@ pub fn check(
                 Answer::Candidate(valuation) => break Outcome::Candidate(trace(terms, valuation)),
                 Answer::Unknown => break Outcome::Unknown,
             }
-            let patient = is_last || depth.is_power_of_two();
-            let work = if patient { DEAD_END_WORK + solver.statistics().work / 16 } else { 0 };
-            if solver.refutes(terms, &[], stop, work) {
+            // Asking whether any run is this long costs as much as the run, so it is done ever more rarely.
+            let work = DEAD_END_WORK + solver.statistics().work / 16;
+            if solver.core().is_empty()
+                || (is_last || depth.is_power_of_two()) && solver.refutes(terms, &[], stop, work)
+            {
                 break outcome_without_longer_runs(terms, system, depths, options, stop);
             }
         }
