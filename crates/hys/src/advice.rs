@@ -2,6 +2,7 @@
 
 use crate::diagnostic::{Fault, quote};
 use crate::lexer::Token;
+use crate::machine;
 use crate::scope::Scope;
 use crate::vocabulary::{self, BUILTINS, Builtin};
 
@@ -12,8 +13,21 @@ pub(crate) const SECTION_ORDER: &str = "the sections are DECL and EXPR, or DECL,
 const LONGEST_COMPARED: usize = 100;
 
 const KEYWORDS: &[&str] = &["DECL", "EXPR", "INIT", "TRANS", "TARGET", "define", "true", "false", "not"];
-const DECLARATION_WORDS: &[&str] =
-    &["boole", "int", "real", "float", "static", "define", "EXPR", "INIT", "TRANS", "TARGET"];
+const DECLARATION_WORDS: &[&str] = &[
+    "boole",
+    "int",
+    "real",
+    "float",
+    "cl_double",
+    "cl_float",
+    "cl_genint",
+    "static",
+    "define",
+    "EXPR",
+    "INIT",
+    "TRANS",
+    "TARGET",
+];
 
 /// An error for a character or operator that the language lacks.
 pub(crate) fn stray(token: Token) -> Fault {
@@ -76,8 +90,8 @@ pub(crate) fn operator_for(word: &str) -> Option<String> {
 pub(crate) fn unknown_name(token: Token, is_call: bool, scope: &Scope) -> Fault {
     let name = token.text;
     let fault = Fault::new(token.start, format!("{} is not declared", quote(name)));
-    if let Some(fault) = machine_type(token) {
-        return fault;
+    if let Some(suggestion) = machine_name(name).filter(|_| is_call || did_you_mean(name, scope.names()).is_none()) {
+        return fault.suggest(suggestion);
     }
     if is_call {
         let fault = Fault::new(token.start, format!("unknown function {}", quote(name)));
@@ -95,28 +109,27 @@ pub(crate) fn unknown_name(token: Token, is_call: bool, scope: &Scope) -> Fault 
         return Fault::new(token.start, "there is no infinity: every range must be bounded").suggest(BOUNDED_RANGE);
     }
     let suggestion = did_you_mean(name, scope.names().chain(KEYWORDS.iter().copied()))
-        .or_else(|| Builtin::named(name).map(Builtin::usage));
+        .or_else(|| Builtin::named(name).map(|builtin| builtin.usage()));
     fault.suggest(suggestion.unwrap_or_else(|| "declare it in DECL, or define it before its first use".into()))
 }
 
 pub(crate) fn unknown_type(token: Token) -> Fault {
-    machine_type(token).unwrap_or_else(|| {
-        let suggestion = match token.text {
-            "boolean" => Some("did you mean 'boole'?".into()),
-            "integer" | "long" => Some("did you mean 'int'?".into()),
-            "double" => Some("did you mean 'real'?".into()),
-            "const" => Some("write 'define name = value;'".into()),
-            word => did_you_mean(word, DECLARATION_WORDS.iter().copied()),
-        };
-        Fault::new(token.start, format!("expected a type, found {}", quote(token.text))).suggest(
-            suggestion.unwrap_or_else(|| "the types are boole, int and real; constraints follow EXPR or INIT".into()),
-        )
-    })
+    let suggestion = match token.text {
+        "boolean" => Some("did you mean 'boole'?".into()),
+        "integer" | "long" => Some("did you mean 'int'?".into()),
+        "double" => Some("did you mean 'real'?".into()),
+        "const" => Some("write 'define name = value;'".into()),
+        word => did_you_mean(word, DECLARATION_WORDS.iter().copied()),
+    };
+    Fault::new(token.start, format!("expected a type, found {}", quote(token.text))).suggest(
+        suggestion.unwrap_or_else(|| "the types are boole, int and real; constraints follow EXPR or INIT".into()),
+    )
 }
 
-fn machine_type(token: Token) -> Option<Fault> {
-    let message = || format!("{}: the cl_ types and their operators are not supported", quote(token.text));
-    token.text.starts_with("cl_").then(|| Fault::new(token.start, message()))
+/// The scanned manual has `c1_` for `cl_`.
+fn machine_name(name: &str) -> Option<String> {
+    let known = || machine::FUNCTIONS.keys().chain(machine::CONSTANTS.keys()).map(String::as_str);
+    (name.starts_with("cl_") || name.starts_with("c1_")).then(|| did_you_mean(name, known())).flatten()
 }
 
 /// The closest candidate, if one is close. Case is ignored, and a tie goes to a name before a keyword.
@@ -133,4 +146,9 @@ pub(crate) fn did_you_mean<'a>(word: &str, candidates: impl Iterator<Item = &'a 
         .filter(|&(distance, ..)| distance <= reach)
         .min()?;
     Some(format!("did you mean {}?", quote(closest)))
+}
+
+pub(crate) fn needs_extended_syntax(name: Token) -> Fault {
+    Fault::new(name.start, format!("{} is part of the extended syntax", quote(name.text)))
+        .suggest("pass --extended-hys-syntax")
 }

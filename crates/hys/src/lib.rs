@@ -13,6 +13,7 @@ mod encoding;
 mod lexer;
 mod limits;
 mod literal;
+mod machine;
 mod parser;
 mod scope;
 mod vocabulary;
@@ -21,7 +22,7 @@ use isat3_term::{Problem, Term, Terms};
 
 pub use diagnostic::Diagnostic;
 pub use encoding::decode;
-pub use limits::{MAX_CONSTANT_BITS, MAX_EXPONENT, MAX_FILE_BYTES, MAX_NESTING, MAX_WARNINGS};
+pub use limits::{MAX_CONSTANT_BITS, MAX_EXPONENT, MAX_FILE_BYTES, MAX_NESTING, MAX_WARNINGS, MAX_WIDTH};
 pub use scope::Scope;
 
 use parser::Parser;

@@ -48,3 +48,6 @@ impl Excess {
         Fault::new(offset, message).suggest("constants are kept exactly; round them, or rescale the model")
     }
 }
+
+/// The widest cast or bitwise operator, and the longest shift.
+pub const MAX_WIDTH: u32 = 4096;

@@ -3,6 +3,7 @@
 use isat3_term::{Function, Op, Sort};
 
 use crate::lexer::Kind;
+use crate::machine::{self, MachineFunction};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Section {
@@ -144,10 +145,11 @@ pub(crate) enum Form {
     Power,
     Root,
     Choice,
+    Machine(MachineFunction),
 }
 
 /// Function names are not reserved: a declaration hides one.
-#[derive(Debug)]
+#[derive(Clone, Copy, Debug)]
 pub(crate) struct Builtin {
     pub name: &'static str,
     pub parameters: &'static [&'static str],
@@ -186,8 +188,12 @@ pub(crate) static BUILTINS: &[Builtin] = &[
 ];
 
 impl Builtin {
-    pub(crate) fn named(name: &str) -> Option<&'static Builtin> {
-        BUILTINS.iter().find(|builtin| builtin.name == name)
+    pub(crate) fn named(name: &str) -> Option<Builtin> {
+        if !name.starts_with("cl_") {
+            return BUILTINS.iter().find(|builtin| builtin.name == name).copied();
+        }
+        let (name, &function) = machine::FUNCTIONS.get_key_value(name)?;
+        Some(extended(name, function.action.parameters(), Form::Machine(function)))
     }
 
     pub(crate) fn usage(&self) -> String {

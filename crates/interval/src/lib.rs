@@ -2,6 +2,7 @@
 //!
 //! Every result encloses the exact one. Nothing here allocates or changes the rounding mode.
 
+pub mod float;
 mod integer;
 mod operator;
 mod real;

@@ -18,6 +18,7 @@ pub struct Number(pub(crate) Extended);
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(crate) enum Extended {
     MinusInfinity,
+    MinusZero,
     Finite(Rational),
     Infinity,
 }
@@ -28,6 +29,7 @@ impl Number {
         match &self.0 {
             Extended::MinusInfinity => formatter.write_str("-inf"),
             Extended::Infinity => formatter.write_str("inf"),
+            Extended::MinusZero => write!(formatter, "-{}", spell(Integer::ZERO, 0)),
             Extended::Finite(value) => {
                 assert!(value.denom().is_power_of_two(), "ends are whole numbers or doubles");
                 let sign = if value.is_negative() { "-" } else { "" };

@@ -15,6 +15,8 @@ pub enum Value {
     Bool(bool),
     /// The values of an `int` or a `real`.
     Interval(Interval),
+    /// A `cl_float` or `cl_double` that is not a number. Its other values are point intervals.
+    Nan,
 }
 
 /// An interval that is not empty. Its finite ends are whole numbers for an `int` and doubles for a `real`.
@@ -37,6 +39,21 @@ impl Value {
     pub(crate) fn new(enclosure: &Enclosure) -> Self {
         match enclosure {
             Enclosure::Bool(truth) => Value::Bool(*truth),
+            Enclosure::Float(value) if value.rank.is_none() => Value::Nan,
+            Enclosure::Float(value) => {
+                let number = Number(match value.to_rational() {
+                    _ if value.rank == Some(-1) => Extended::MinusZero,
+                    Some(finite) => Extended::Finite(finite),
+                    None if value.is_negative() => Extended::MinusInfinity,
+                    None => Extended::Infinity,
+                });
+                Value::Interval(Interval {
+                    lower: number.clone(),
+                    lower_is_strict: false,
+                    upper: number,
+                    upper_is_strict: false,
+                })
+            }
             Enclosure::Number { range, .. } => Value::Interval(Interval::new(range)),
         }
     }
@@ -45,6 +62,7 @@ impl Value {
         match self {
             Value::Bool(truth) => write!(formatter, "{truth}"),
             Value::Interval(interval) => interval.write(formatter, spell),
+            Value::Nan => formatter.write_str("NaN"),
         }
     }
 }

@@ -9,6 +9,7 @@ mod linear;
 mod network;
 mod nonlinear;
 mod portfolio;
+mod sampler;
 mod search;
 mod solver;
 mod statistics;

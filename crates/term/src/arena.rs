@@ -11,7 +11,7 @@ use indexmap::IndexSet;
 use rug::Rational;
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
-use crate::{Op, Sort, Variable};
+use crate::{FloatValue, Op, Sort, Value, Variable};
 
 /// A handle to a term of one `Terms`. Equal handles are equal terms.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -45,6 +45,7 @@ pub struct Terms {
     nodes: Vec<Node>,
     operands: Vec<Term>,
     numbers: IndexSet<Rational, FxBuildHasher>,
+    floats: IndexSet<FloatValue, FxBuildHasher>,
     variables: Vec<Arc<Variable>>,
     table: HashTable<Term>,
 }
@@ -81,6 +82,13 @@ impl Terms {
         }
     }
 
+    pub fn as_float(&self, term: Term) -> Option<FloatValue> {
+        match self.op(term) {
+            Op::FloatConstant(index) => Some(self.floats[index as usize]),
+            _ => None,
+        }
+    }
+
     pub fn as_variable(&self, term: Term) -> Option<&Variable> {
         match self.op(term) {
             Op::Variable(index) => Some(&self.variables[index as usize]),
@@ -98,6 +106,20 @@ impl Terms {
         let sort = if value.is_integer() { Sort::Int } else { Sort::Real };
         let (index, _) = self.numbers.insert_full(value);
         self.intern(Op::Number(index as u32), sort, &[])
+    }
+
+    pub fn float(&mut self, value: FloatValue) -> Term {
+        let (index, _) = self.floats.insert_full(value);
+        self.intern(Op::FloatConstant(index as u32), Sort::Float(value.format), &[])
+    }
+
+    /// The constant for `value`.
+    pub fn constant(&mut self, value: &Value) -> Term {
+        match value {
+            Value::Bool(truth) => self.boolean(*truth),
+            Value::Number(number) => self.number(number),
+            Value::Float(float) => self.float(*float),
+        }
     }
 
     /// A new variable, distinct from all others whatever its name.

@@ -3,12 +3,15 @@
 //! A numeric term may be *undefined*, and then so is every numeric term that takes it as an operand, except for an
 //! `Ite` that does not choose it. A formula is never undefined: a comparison with an undefined operand is false.
 
+use crate::{FloatOp, Format, IntOp};
+
 /// `Int` is a subset of `Real`, so the two mix freely in arithmetic.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Sort {
     Bool,
     Int,
     Real,
+    Float(Format),
 }
 
 /// The elementary functions of one real argument.
@@ -30,6 +33,8 @@ pub enum Op {
     Bool(bool),
     /// An exact constant; `Terms::as_number` gives its value.
     Number(u32),
+    /// A float constant; `Terms::as_float` gives its value.
+    FloatConstant(u32),
     /// A variable; `Terms::as_variable` gives its declaration.
     Variable(u32),
 
@@ -40,7 +45,7 @@ pub enum Op {
     Or,
     /// Two operands.
     Xor,
-    /// A condition and two branches, which are both formulas or both numbers.
+    /// A condition and two branches, which are both formulas, both numbers, or floats of one format.
     Ite,
 
     Less,
@@ -66,16 +71,22 @@ pub enum Op {
     Min,
     Max,
     Apply(Function),
+
+    Int(IntOp),
+    Float(FloatOp),
 }
 
 impl Op {
     /// The sort of this operator's result, given its operands' sorts. Leaves get theirs from the arena.
     pub(crate) fn result_sort(self, mut operands: impl Iterator<Item = Sort>) -> Sort {
         match self {
-            Op::Number(_) | Op::Variable(_) => unreachable!("leaves have their own constructors"),
+            Op::Number(_) | Op::FloatConstant(_) | Op::Variable(_) => {
+                unreachable!("leaves have their own constructors")
+            }
             Op::Bool(_) | Op::Not | Op::And | Op::Or | Op::Xor => Sort::Bool,
             Op::Less | Op::LessEq | Op::Equal | Op::NotEqual => Sort::Bool,
-            Op::Indicator => Sort::Int,
+            Op::Indicator | Op::Int(_) => Sort::Int,
+            Op::Float(op) => op.result_sort(operands.next().expect("an operand")),
             Op::Div | Op::Root(_) | Op::Apply(_) => Sort::Real,
             Op::Ite => operands.skip(1).reduce(|a, b| if a == b { a } else { Sort::Real }).expect("two branches"),
             Op::Add | Op::Neg | Op::Mul | Op::Pow(_) | Op::Abs | Op::Min | Op::Max => {

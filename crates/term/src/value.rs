@@ -4,12 +4,13 @@ use indexmap::IndexMap;
 use rug::{Float, Rational, float::Round};
 use rustc_hash::FxBuildHasher;
 
-use crate::{End, Range, Sort, Term, TermMap};
+use crate::{End, FloatValue, Range, Sort, Term, TermMap};
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Value {
     Bool(bool),
     Number(Rational),
+    Float(FloatValue),
 }
 
 pub type Assignment = TermMap<Value>;
@@ -18,6 +19,7 @@ pub type Assignment = TermMap<Value>;
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Enclosure {
     Bool(bool),
+    Float(FloatValue),
     /// The ends are whole numbers for an `Int` and doubles for a `Real`. `exact` is the variable's value in one
     /// solution, where that is known and rational.
     Number {
@@ -31,6 +33,7 @@ impl Enclosure {
     pub fn of_value(value: &Value, sort: Sort) -> Self {
         match value {
             Value::Bool(truth) => Enclosure::Bool(*truth),
+            Value::Float(float) => Enclosure::Float(*float),
             Value::Number(number) if sort == Sort::Int => {
                 Enclosure::Number { range: Range::closed(number, number), exact: Some(number.clone()) }
             }

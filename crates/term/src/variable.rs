@@ -47,6 +47,7 @@ impl Range {
 }
 
 /// The range is part of every formula that mentions the variable. A Boolean's range is unbounded and unused.
+/// A float's range has closed ends, which are *ranks*, and allows NaN as well.
 #[derive(Clone, Debug)]
 pub struct Variable {
     pub name: String,

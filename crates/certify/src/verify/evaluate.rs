@@ -2,14 +2,16 @@
 
 use std::cmp::Ordering::{Equal, Greater, Less};
 
-use isat3_term::{Op, Sort, Term, TermMap, Terms, Value};
+use isat3_term::{FloatValue, Op, Sort, Term, TermMap, Terms, Value};
 
+use super::machine;
 use super::number::{Missing, Number};
 use crate::span::Span;
 
 #[derive(Clone)]
 pub enum Known<S> {
     Truth(bool),
+    Float(FloatValue),
     Number(Number<S>),
 }
 
@@ -31,6 +33,7 @@ impl<S> From<&Value> for Known<S> {
     fn from(value: &Value) -> Self {
         match value {
             Value::Bool(truth) => Known::Truth(*truth),
+            Value::Float(value) => Known::Float(*value),
             Value::Number(number) => Known::Number(Number::Exact(number.clone())),
         }
     }
@@ -88,6 +91,7 @@ impl<'a, S: Span> Evaluator<'a, S> {
             Op::Number(_) => {
                 return Ok(Known::Number(Number::Exact(self.terms.as_number(term).ok_or(Missing::Unknown)?.clone())));
             }
+            Op::FloatConstant(_) => return self.terms.as_float(term).map(Known::Float).ok_or(Missing::Unknown),
             Op::Not => self.all_are(operands, false),
             Op::And => self.all_are(operands, true),
             Op::Or => self.all_are(operands, false).map(|none| !none),
@@ -96,6 +100,14 @@ impl<'a, S: Span> Evaluator<'a, S> {
             Op::Indicator => return Ok(Known::Number(self.count(self.truth(operands[0])))),
             _ if is_undefined && self.terms.sort(term) == Sort::Bool => Some(false),
             _ if is_undefined => return Err(Missing::Undefined),
+            Op::Int(op) => return machine::integer(op, &self.all(operands)?),
+            Op::Float(op) => return machine::float(op, &self.all(operands)?),
+            Op::Equal | Op::NotEqual if matches!(self.terms.sort(operands[0]), Sort::Float(_)) => {
+                match self.all(operands)?[..] {
+                    [Known::Float(left), Known::Float(right)] => Some((left == right) == (op == Op::Equal)),
+                    _ => None,
+                }
+            }
             Op::Less | Op::LessEq | Op::Equal | Op::NotEqual => {
                 self.compare(term, self.number(operands[0])?, self.number(operands[1])?, ties)
             }
@@ -105,6 +117,10 @@ impl<'a, S: Span> Evaluator<'a, S> {
             }
         };
         truth.map(Known::Truth).ok_or(Missing::Unknown)
+    }
+
+    fn all(&self, terms: &[Term]) -> Result<Vec<&Known<S>>, Missing> {
+        terms.iter().map(|&term| self.get(term)).collect()
     }
 
     fn count(&mut self, truth: Option<bool>) -> Number<S> {

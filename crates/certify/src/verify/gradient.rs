@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 
 use isat3_term::{Function, Op, Term, TermMap};
 
-use super::evaluate::Evaluator;
+use super::evaluate::{Evaluator, Known};
 use super::number::Number::{self, Exact};
 use crate::span::Span;
 
@@ -36,7 +36,8 @@ impl<S: Span> Gradients<S> {
         for &term in cone {
             let depends = evaluator.terms.operands(term).iter().any(|operand| self.known.contains_key(operand));
             // A term that has one value throughout the box is constant there.
-            let is_constant = evaluator.truth(term).is_some() || matches!(evaluator.number(term), Ok(Exact(_)));
+            let is_constant =
+                matches!(evaluator.get(term), Ok(Known::Truth(_) | Known::Float(_) | Known::Number(Exact(_))));
             if depends && !is_constant {
                 let gradient = partials(evaluator, term).and_then(|parts| self.combine(parts, evaluator.precision));
                 evaluator.work += 100 * gradient.as_ref().map_or(0, Gradient::len) as u64;

@@ -7,6 +7,7 @@
 mod equation;
 mod evaluate;
 mod gradient;
+mod machine;
 mod number;
 mod system;
 
@@ -85,6 +86,11 @@ fn enclose<S: Span>(value: &Known<S>, declaration: &Variable) -> Option<Enclosur
     let Variable { sort, range, .. } = declaration;
     match (value, sort) {
         (Known::Truth(truth), Sort::Bool) => Some(Enclosure::Bool(*truth)),
+        (Known::Float(value), Sort::Float(format)) => {
+            let is_allowed =
+                |rank: i128| (!format.infinity()..=format.infinity()).contains(&rank) && range.contains(&rank.into());
+            (value.format == *format && value.rank.is_none_or(is_allowed)).then_some(Enclosure::Float(*value))
+        }
         (Known::Number(Number::Exact(exact)), Sort::Real | Sort::Int) => (range.contains(exact)
             && (*sort == Sort::Real || exact.is_integer()))
         .then(|| Enclosure::of_value(&Value::Number(exact.clone()), *sort)),
@@ -106,6 +112,9 @@ pub fn holds_throughout<S: Span>(claim: &Claim, valuation: &Valuation) -> bool {
         let declaration = claim.terms.as_variable(*variable)?;
         let value = match (valuation.get(variable)?, declaration.sort) {
             (Enclosure::Bool(truth), Sort::Bool) => Known::Truth(*truth),
+            (Enclosure::Float(value), _) => {
+                Some(Known::Float(*value)).filter(|known| enclose(known, declaration).is_some())?
+            }
             (Enclosure::Number { range, .. }, Sort::Int | Sort::Real) => {
                 let (lower, upper) = (range.lower.as_ref()?, range.upper.as_ref()?);
                 let is_inside = |end: &End, declared: &Option<End>| {

@@ -8,6 +8,7 @@ use super::operand::{Edge, Operand, Shape, Written};
 use super::{Parsed, Parser};
 use crate::diagnostic::Fault;
 use crate::limits::MAX_EXPONENT;
+use crate::machine::type_name;
 use crate::vocabulary::{Builtin, Form, Infix, Level};
 
 impl Parser<'_> {
@@ -43,6 +44,10 @@ impl Parser<'_> {
     }
 
     fn number(&mut self, operand: Operand) -> Parsed<Term> {
+        if let sort @ Sort::Float(_) = self.terms.sort(operand.term) {
+            return Err(Fault::new(operand.start, format!("a {} has its own operators", type_name(sort)))
+                .suggest("write cl_add(x, y), cl_less(x, y), cl_total_equal(x, y) and so on"));
+        }
         if self.is_formula(operand) {
             self.apply(Op::Indicator, &[operand.term], operand.start)
         } else {
@@ -181,6 +186,7 @@ impl Parser<'_> {
                 self.convert_all(Self::number, arguments, scratch)?;
                 self.apply(op, scratch, start)
             }
+            Form::Machine(function) => self.machine_call(function, start, arguments),
             Form::Power => self.power(arguments[0], arguments[1]),
             Form::Root => {
                 let degree = self.whole(arguments[1], "degree of a root", 1, "write nrt(x, 2) for a square root")?;

@@ -12,7 +12,8 @@ use super::{Parsed, Parser};
 use crate::advice::{self, BOUNDED_RANGE};
 use crate::diagnostic::{Fault, line_of, quote};
 use crate::lexer::{Kind, Lexer, Token};
-use crate::vocabulary;
+use crate::machine::{self, type_name};
+use crate::vocabulary::{self, Type};
 
 impl<'a> Parser<'a> {
     /// Returns the positions of the variables that are not static.
@@ -36,7 +37,11 @@ impl<'a> Parser<'a> {
     fn declaration(&mut self) -> Parsed<()> {
         let declared = match self.token.kind {
             Kind::Type(declared) => declared,
-            Kind::Name => return Err(advice::unknown_type(self.token)),
+            Kind::Name => match machine::type_named(self.token.text) {
+                Some(sort) if self.dialect.extended => Type { sort, has_range: true },
+                Some(_) => return Err(advice::needs_extended_syntax(self.token)),
+                None => return Err(advice::unknown_type(self.token)),
+            },
             _ => return Err(self.expected("a type", "the types are boole, int and real")),
         };
         self.advance();
@@ -68,9 +73,9 @@ impl<'a> Parser<'a> {
             return Err(self.expected("a range", BOUNDED_RANGE));
         };
         self.advance();
-        let lower = End { value: self.bound()?, strict: opening == ')' };
+        let lower = End { value: self.bound(sort)?, strict: opening == ')' };
         self.expect(Kind::Comma, "','", BOUNDED_RANGE)?;
-        let value = self.bound()?;
+        let value = self.bound(sort)?;
         let Kind::Close(closing @ (']' | ')')) = self.token.kind else {
             return Err(self.expected("']' or ')'", BOUNDED_RANGE));
         };
@@ -79,7 +84,7 @@ impl<'a> Parser<'a> {
         if lower.value > upper.value {
             return Err(Fault::new(start, "the range is empty").suggest("the lower bound comes first"));
         }
-        let (lower, upper) = if sort == Sort::Int { whole_ends(lower, upper) } else { (lower, upper) };
+        let (lower, upper) = if sort == Sort::Real { (lower, upper) } else { whole_ends(lower, upper) };
         if lower.value > upper.value || (lower.value == upper.value && (lower.strict || upper.strict)) {
             return Err(Fault::new(start, "the range is empty: it holds no value of this type")
                 .suggest("widen it; a round bracket leaves its bound out"));
@@ -87,8 +92,18 @@ impl<'a> Parser<'a> {
         Ok(Range { lower: Some(lower), upper: Some(upper) })
     }
 
-    fn bound(&mut self) -> Parsed<Rational> {
+    /// A float's bound is its rank.
+    fn bound(&mut self, sort: Sort) -> Parsed<Rational> {
         let bound = self.expression()?;
+        if let Sort::Float(format) = sort {
+            let rank =
+                self.terms.as_float(bound.term).filter(|value| value.format == format).and_then(|value| value.rank);
+            let name = type_name(sort);
+            return rank.map(Rational::from).ok_or_else(|| {
+                Fault::new(bound.start, format!("a bound must be a {name} constant other than NaN"))
+                    .suggest(format!("write {name}_constant(1) or {name}_posinf; NaN is always allowed"))
+            });
+        }
         self.constant(bound).cloned().ok_or_else(|| {
             Fault::new(bound.start, "a bound must be an exact rational constant")
                 .suggest("give a wider range of plain numbers, and state this bound as a constraint")

@@ -31,7 +31,7 @@ enum Role {
     Prefix(Prefix, Level),
     /// Holds the closing bracket.
     Bracket(char),
-    Call(&'static Builtin),
+    Call(Builtin),
 }
 
 #[derive(Clone, Copy)]
@@ -170,7 +170,7 @@ impl Parser<'_> {
             Role::Prefix(prefix, _) => self.apply_prefix(prefix, start, operands[0])?,
             Role::Bracket(_) => Operand { term: operands[0].term, start, shape: Shape::OTHER },
             Role::Call(builtin) => {
-                Operand { term: self.apply_call(builtin, start, operands, scratch)?, start, shape: Shape::OTHER }
+                Operand { term: self.apply_call(&builtin, start, operands, scratch)?, start, shape: Shape::OTHER }
             }
         };
         stacks.depth -= usize::from(!matches!(role, Role::Infix(_)));

@@ -3,6 +3,7 @@
 mod build;
 mod declaration;
 mod expression;
+mod machine_call;
 mod operand;
 mod section;
 

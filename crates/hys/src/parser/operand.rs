@@ -7,7 +7,7 @@ use crate::diagnostic::{Fault, quote};
 use crate::lexer::{Kind, Radix, Token};
 use crate::scope::Meaning;
 use crate::vocabulary::Builtin;
-use crate::{advice, literal};
+use crate::{advice, literal, machine};
 
 #[derive(Clone, Copy)]
 pub(super) struct Operand {
@@ -64,8 +64,14 @@ impl<'a> Parser<'a> {
             }
             Kind::Name => {
                 self.advance();
-                let Some(meaning) = self.scope.meaning(token.text) else { return Ok(None) };
-                (self.reference(token, meaning)?, Shape::OTHER)
+                match self.scope.meaning(token.text) {
+                    Some(meaning) => (self.reference(token, meaning)?, Shape::OTHER),
+                    None => match token.text.starts_with("cl_").then(|| machine::CONSTANTS.get(token.text)).flatten() {
+                        Some(_) if !self.dialect.extended => return Err(advice::needs_extended_syntax(token)),
+                        Some(value) => (self.terms.constant(value), Shape::OTHER),
+                        None => return Ok(None),
+                    },
+                }
             }
             Kind::Semicolon if self.previous.kind == Kind::Semicolon => {
                 return Err(self.expected("a constraint", "remove the extra ';'"));
@@ -76,13 +82,12 @@ impl<'a> Parser<'a> {
     }
 
     /// The function that the previous token names, which the next token must call.
-    pub(super) fn callee(&self) -> Parsed<&'static Builtin> {
+    pub(super) fn callee(&self) -> Parsed<Builtin> {
         let name = self.previous;
         let is_call = self.token.kind == Kind::Open(')');
         match Builtin::named(name.text) {
             Some(builtin) if builtin.extended && !self.dialect.extended && is_call => {
-                Err(Fault::new(name.start, format!("the function {} is an extension", quote(name.text)))
-                    .suggest("pass --extended-hys-syntax"))
+                Err(advice::needs_extended_syntax(name))
             }
             Some(builtin) if is_call => Ok(builtin),
             Some(builtin) if !builtin.extended => Err(self.expected("'('", builtin.usage())),

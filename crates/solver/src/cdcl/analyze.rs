@@ -95,6 +95,7 @@ impl<'a> Analysis<'a> {
                 order.bump(var);
             }
         }
+        self.marks.touched_events.iter().for_each(|&index| order.involve(self.event(index).side.var()));
         self.minimize();
         let nodes = std::iter::once(implication_point).chain(self.kept.iter().copied());
         Learned::new(self.trail, nodes.map(|node| self.premise(node)).collect())

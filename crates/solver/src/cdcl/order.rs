@@ -2,7 +2,7 @@
 //!
 //! Every unassigned variable with a positive activity is in the heap.
 
-use super::{BoolVar, Lit, Trail};
+use super::{BoolVar, Lit, NumVar, Trail};
 
 const DECAY: f64 = 0.95;
 const RESCALE_ABOVE: f64 = 1e100;
@@ -14,11 +14,22 @@ pub struct Order {
     place: Vec<u32>,
     heap: Vec<BoolVar>,
     increment: f64,
+    /// For each numeric variable, the last conflict that involved it; 0 for none.
+    involvement: Vec<u64>,
+    pub conflicts: u64,
 }
 
 impl Order {
     pub fn new() -> Self {
-        Order { activity: Vec::new(), phase: Vec::new(), place: Vec::new(), heap: Vec::new(), increment: 1.0 }
+        Order {
+            activity: Vec::new(),
+            phase: Vec::new(),
+            place: Vec::new(),
+            heap: Vec::new(),
+            increment: 1.0,
+            involvement: Vec::new(),
+            conflicts: 1,
+        }
     }
 
     pub fn grow(&mut self, variables: usize) {
@@ -43,7 +54,19 @@ impl Order {
         }
     }
 
+    pub fn involve(&mut self, var: NumVar) {
+        if self.involvement.len() <= var.index() {
+            self.involvement.resize(var.index() + 1, 0);
+        }
+        self.involvement[var.index()] = self.conflicts;
+    }
+
+    pub fn last_conflict_of(&self, var: NumVar) -> Option<u64> {
+        self.involvement.get(var.index()).copied().filter(|&conflict| conflict > 0)
+    }
+
     pub fn decay(&mut self) {
+        self.conflicts += 1;
         self.increment /= DECAY;
         if self.increment > RESCALE_ABOVE {
             self.activity.iter_mut().for_each(|activity| *activity /= RESCALE_ABOVE);

@@ -23,8 +23,8 @@ pub enum Shape {
 
 #[derive(Clone)]
 pub struct Number {
-    shape: Shape,
-    defined: Lit,
+    pub shape: Shape,
+    pub defined: Lit,
 }
 
 impl From<LinearForm> for Number {
@@ -34,6 +34,10 @@ impl From<LinearForm> for Number {
 }
 
 impl Number {
+    pub fn new(form: LinearForm, defined: Lit) -> Self {
+        Number { shape: Shape::Sum(form), defined }
+    }
+
     pub fn is_variable(&self) -> bool {
         matches!(&self.shape, Shape::Sum(form) if form.len() == 1)
     }
@@ -73,7 +77,7 @@ impl Builder<'_> {
         self.conjoin(parts)
     }
 
-    fn is_zero(&mut self, form: LinearForm) -> [Lit; 2] {
+    pub(super) fn is_zero(&mut self, form: LinearForm) -> [Lit; 2] {
         self.compare_all(form, [Relation::AtMost, Relation::AtLeast])
     }
 
@@ -102,6 +106,7 @@ impl Builder<'_> {
             Op::Abs => self.extremum(Rule::Unary(Unary::Abs), [forms[0].clone(), forms.remove(0).negated()]),
             Op::Min => self.extremum(Rule::Binary(Binary::Min), array(forms)),
             Op::Max => self.extremum(Rule::Binary(Binary::Max), array(forms)),
+            Op::Int(op) => return self.integer_operation(op, forms),
             Op::Div => return self.quotient(array(forms)),
             Op::Root(degree) => return self.function(Unary::Root(degree), forms.remove(0)),
             Op::Apply(function) => return self.function(unary(function), forms.remove(0)),
@@ -151,7 +156,7 @@ impl Builder<'_> {
     }
 
     /// The larger, or for `Min` the smaller, of two forms.
-    fn extremum(&mut self, rule: Rule, [left, right]: [LinearForm; 2]) -> LinearForm {
+    pub(super) fn extremum(&mut self, rule: Rule, [left, right]: [LinearForm; 2]) -> LinearForm {
         let is_min = rule == Rule::Binary(Binary::Min);
         if let Some(lead) = left.clone().minus(right.clone()).as_constant() {
             return if (lead < Fraction::ZERO) == is_min { left } else { right };
@@ -179,9 +184,16 @@ impl Builder<'_> {
         }
         let defined = self.ite(condition, yes.defined, no.defined);
         let branches = [yes, no].map(|branch| self.form(branch.shape));
+        Number::new(self.select(condition, branches), defined)
+    }
+
+    pub(super) fn select(&mut self, condition: Lit, branches: [LinearForm; 2]) -> LinearForm {
+        if let Some(truth) = self.state.trail.value(condition) {
+            return branches[usize::from(!truth)].clone();
+        }
         let operands = branches.clone().map(|form| self.variable_for(form));
         if operands[0] == operands[1] {
-            return Number { shape: Shape::Sum(branches[0].clone()), defined };
+            return branches[0].clone();
         }
         let (result, is_new) = self.operation(Rule::Either, operands, Lit::TRUE, condition);
         for (chosen, branch) in [condition, !condition].into_iter().zip(branches).filter(|_| is_new) {
@@ -189,7 +201,7 @@ impl Builder<'_> {
                 self.state.require(&[!chosen, half]);
             }
         }
-        Number { shape: Shape::Sum(LinearForm::variable(result)), defined }
+        LinearForm::variable(result)
     }
 }
 

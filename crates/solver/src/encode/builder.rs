@@ -1,6 +1,7 @@
 //! Makes atoms, sums and operations, each only once.
 
 use isat3_interval::{Binary, Unary};
+use isat3_term::Division;
 use rustc_hash::FxHashMap;
 
 use crate::cdcl::{Kind, Lit, NumVar};
@@ -45,6 +46,10 @@ pub struct Tables {
     sums: FxHashMap<Summands, NumVar>,
     operations: FxHashMap<(Rule, NumVar, NumVar, Lit), NumVar>,
     indicators: FxHashMap<Lit, NumVar>,
+    /// Quotient and remainder, by dividend and divisor.
+    pub(super) divisions: FxHashMap<(NumVar, NumVar, Division), [NumVar; 2]>,
+    pub(super) bits: FxHashMap<NumVar, Vec<Lit>>,
+    pub(super) numbers_of_bits: FxHashMap<Vec<Lit>, NumVar>,
 }
 
 /// Works at level 0 only.
@@ -122,8 +127,13 @@ impl Builder<'_> {
         }
         let keeps_integers =
             rule.is_piecewise_linear() || matches!(rule, Rule::Unary(Unary::Pow(_)) | Rule::Binary(Binary::Mul));
-        let kind =
-            if keeps_integers && self.is_integer(left) && self.is_integer(right) { Kind::Integer } else { Kind::Real };
+        let kind = if keeps_integers && self.is_integer(left) && self.is_integer(right)
+            || matches!(rule, Rule::Float(_) | Rule::RoundReal(..))
+        {
+            Kind::Integer
+        } else {
+            Kind::Real
+        };
         let operation = Operation { rule, slots: [self.state.next_variable(), left, right], guard };
         let result = self.state.new_variable(kind, Definition::Operation(operation));
         self.tables.operations.insert((rule, left, right, key), result);

@@ -5,11 +5,14 @@
 
 mod arithmetic;
 mod builder;
+mod conversions;
+mod floats;
 mod logic;
 mod product;
+mod words;
 
 use indexmap::IndexMap;
-use isat3_term::{Op, Range, Sort, Term, TermMap, Terms};
+use isat3_term::{Format, Op, Range, Sort, Term, TermMap, Terms};
 use rustc_hash::{FxBuildHasher, FxHashSet};
 
 use crate::cdcl::{Kind, Lit, NumVar};
@@ -17,6 +20,7 @@ use crate::network::{Definition, LinearForm};
 use crate::search::State;
 use arithmetic::Number;
 pub use builder::{Builder, Relation};
+use floats::Float;
 use logic::Conjunction;
 
 /// What stands for a declared variable.
@@ -24,12 +28,14 @@ use logic::Conjunction;
 pub enum Handle {
     Bool(Lit),
     Number(NumVar),
+    Float { format: Format, nan: Lit, rank: NumVar },
 }
 
 #[derive(Clone)]
 enum Encoded {
     Formula(Conjunction),
     Number(Number),
+    Float(Float),
 }
 
 #[derive(Default)]
@@ -48,18 +54,28 @@ impl Encoder {
         self.variables.iter().map(|(&term, &handle)| (term, handle))
     }
 
+    pub fn handle(&self, variable: Term) -> Option<Handle> {
+        self.variables.get(&variable).copied()
+    }
+
     pub fn declare(&mut self, state: &mut State, terms: &Terms, variable: Term) {
         let declaration = terms.as_variable(variable).expect("only variables are declared");
         let handle = match declaration.sort {
             Sort::Bool => Handle::Bool(state.trail.new_boolean().lit(true)),
-            Sort::Int => Handle::Number(self.new_number(state, Kind::Integer, &declaration.range)),
-            Sort::Real => Handle::Number(self.new_number(state, Kind::Real, &declaration.range)),
+            Sort::Int => Handle::Number(self.new_number(state, Kind::Integer, Definition::Free, &declaration.range)),
+            Sort::Float(format) => {
+                let rank = self.new_number(state, Kind::Integer, Definition::Rank(format), &declaration.range);
+                self.builder(state).confine(rank, floats::ranks(format));
+                let nan = state.trail.new_boolean().lit(true);
+                Handle::Float { format, nan, rank }
+            }
+            Sort::Real => Handle::Number(self.new_number(state, Kind::Real, Definition::Free, &declaration.range)),
         };
         self.variables.insert(variable, handle);
     }
 
-    fn new_number(&mut self, state: &mut State, kind: Kind, range: &Range) -> NumVar {
-        let var = state.new_variable(kind, Definition::Free);
+    fn new_number(&mut self, state: &mut State, kind: Kind, definition: Definition, range: &Range) -> NumVar {
+        let var = state.new_variable(kind, definition);
         let ends =
             [(&range.lower, Relation::Above, Relation::AtLeast), (&range.upper, Relation::Below, Relation::AtMost)];
         for (end, open, closed) in ends {
@@ -87,7 +103,7 @@ impl Encoder {
     }
 
     fn encode(&mut self, state: &mut State, terms: &Terms, roots: &[Term]) -> Vec<Conjunction> {
-        let is_leaf = |term: Term| matches!(terms.op(term), Op::Variable(_) | Op::Number(_));
+        let is_leaf = |term: Term| matches!(terms.op(term), Op::Variable(_) | Op::Number(_) | Op::FloatConstant(_));
         let cone = terms.cone_until(roots, |term| is_leaf(term) || self.encoded.contains_key(&term));
         let mut uses = TermMap::<u32>::default();
         for &used in cone.iter().flat_map(|&term| terms.operands(term)).chain(roots) {
@@ -110,9 +126,15 @@ impl Encoder {
     }
 
     fn fetch(&self, terms: &Terms, term: Term, loose: &mut TermMap<Encoded>) -> Encoded {
+        if let Some(value) = terms.as_float(term) {
+            return Encoded::Float(value.into());
+        }
         match (terms.op(term), terms.as_number(term)) {
             (Op::Variable(_), _) => match self.variables[&term] {
                 Handle::Bool(lit) => Encoded::Formula(lit.into()),
+                Handle::Float { format, nan, rank } => {
+                    Encoded::Float(Float { format, nan, rank: LinearForm::variable(rank), defined: Lit::TRUE })
+                }
                 Handle::Number(var) => Encoded::Number(LinearForm::variable(var).into()),
             },
             (_, Some(number)) => Encoded::Number(LinearForm::constant(number.clone().into()).into()),
@@ -147,11 +169,17 @@ impl Encoded {
         number
     }
 
+    fn into_float(self) -> Float {
+        let Encoded::Float(float) = self else { unreachable!("terms are well sorted") };
+        float
+    }
+
     /// Whether keeping it costs nothing that its user could have saved.
     fn is_atomic(&self) -> bool {
         match self {
             Encoded::Formula(formula) => formula.is_literal(),
             Encoded::Number(number) => number.is_variable(),
+            Encoded::Float(_) => true,
         }
     }
 }
@@ -159,6 +187,16 @@ impl Encoded {
 impl Builder<'_> {
     fn apply(&mut self, op: Op, operands: Vec<Encoded>) -> Encoded {
         match op {
+            Op::Float(op) => self.float_operation(op, operands),
+            Op::Ite if matches!(operands[1], Encoded::Float(_)) => {
+                let [condition, yes, no] = array(operands);
+                let condition = self.literal(condition.into_formula());
+                Encoded::Float(self.choose_float(condition, yes.into_float(), no.into_float()))
+            }
+            Op::Equal | Op::NotEqual if matches!(operands[0], Encoded::Float(_)) => {
+                let [left, right] = array(operands).map(Encoded::into_float);
+                Encoded::Formula(self.are_identical(&left, &right, op == Op::Equal))
+            }
             Op::Ite if matches!(operands[1], Encoded::Number(_)) => Encoded::Number(self.choose(operands)),
             Op::Bool(_) | Op::Not | Op::And | Op::Or | Op::Xor | Op::Ite => {
                 Encoded::Formula(self.connective(op, operands.into_iter().map(Encoded::into_formula).collect()))
@@ -180,6 +218,7 @@ impl Builder<'_> {
         match value {
             Encoded::Formula(formula) => Encoded::Formula(self.literal(formula).into()),
             Encoded::Number(number) => Encoded::Number(self.shorten(number)),
+            float @ Encoded::Float(_) => float,
         }
     }
 }

@@ -2,7 +2,9 @@
 //!
 //! Reasons need no rule of their own: a premise is weakened whenever narrowing again without it gives enough.
 
+use isat3_interval::float::{self, FloatRule};
 use isat3_interval::{Binary, Interval, Unary};
+use isat3_term::{Format, Rounding};
 
 use super::Sink;
 use crate::cdcl::cell::{Domain, int_domain, int_range};
@@ -14,6 +16,10 @@ pub enum Rule {
     Binary(Binary),
     /// One operand or the other; clauses say which.
     Either,
+    /// On ranks, and on integers where it converts them.
+    Float(FloatRule),
+    RoundReal(Format, Rounding),
+    RealOfFloat(Format),
 }
 
 impl Rule {
@@ -22,10 +28,22 @@ impl Rule {
         matches!(self, Rule::Either | Rule::Unary(Unary::Abs) | Rule::Binary(Binary::Min | Binary::Max))
     }
 
+    pub fn is_float(self) -> bool {
+        matches!(self, Rule::Float(_) | Rule::RoundReal(..) | Rule::RealOfFloat(_))
+    }
+
+    fn is_binary(self) -> bool {
+        match self {
+            Rule::Binary(_) | Rule::Either => true,
+            Rule::Float(rule) => rule.is_binary(),
+            _ => false,
+        }
+    }
+
     fn cost(self) -> u64 {
         match self {
             Rule::Either | Rule::Binary(_) | Rule::Unary(Unary::Abs | Unary::Pow(2)) => 3,
-            Rule::Unary(_) => 12,
+            _ => 12,
         }
     }
 }
@@ -43,19 +61,25 @@ const RESULT: usize = 0;
 
 impl Operation {
     pub fn variables(&self) -> &[NumVar] {
-        &self.slots[..if matches!(self.rule, Rule::Unary(_)) { 2 } else { 3 }]
+        &self.slots[..if self.rule.is_binary() { 3 } else { 2 }]
     }
 
     pub fn operands(&self) -> &[NumVar] {
         &self.variables()[1..]
     }
 
-    /// What the other slots allow for `slot`. An integer result has integer operands.
+    /// What the other slots allow for `slot`.
     #[inline]
     fn project(&self, slot: usize, kinds: [Kind; 3], domains: &[Domain; 3]) -> Domain {
-        if kinds[RESULT] == Kind::Integer {
+        let at = |slot: usize| -> Interval { kinds[slot].interval(domains[slot]) };
+        if kinds[slot] == Kind::Integer && (kinds[RESULT] == Kind::Integer || self.rule.is_float()) {
             let [z, x, y] = domains.map(int_range);
             return int_domain(match (self.rule, slot) {
+                (Rule::Float(rule), RESULT) => rule.image(x, y),
+                (Rule::Float(rule), 1) => rule.left_preimage(z, x, y),
+                (Rule::Float(rule), _) => rule.right_preimage(z, x, y),
+                (Rule::RoundReal(format, rounding), _) => float::rounded_ranks(format, rounding, at(1)),
+                (Rule::RealOfFloat(format), _) => float::ranks_of_reals(format, at(RESULT), x),
                 (Rule::Unary(rule), RESULT) => rule.int_image(x),
                 (Rule::Unary(rule), _) => rule.int_preimage(z, x),
                 (Rule::Binary(rule), RESULT) => rule.int_image(x, y),
@@ -65,8 +89,10 @@ impl Operation {
                 (Rule::Either, _) => return domains[slot],
             });
         }
-        let at = |slot: usize| -> Interval { kinds[slot].interval(domains[slot]) };
         kinds[slot].domain(match (self.rule, slot) {
+            (Rule::RoundReal(format, _), _) => float::reals_rounding_to(format, int_range(domains[RESULT])),
+            (Rule::RealOfFloat(format), _) => float::reals_of_ranks(format, int_range(domains[1])),
+            (Rule::Float(_), _) => unreachable!("ranks are integers"),
             (Rule::Unary(rule), RESULT) => rule.image(at(1)),
             (Rule::Unary(rule), _) => rule.preimage(at(0), at(1)),
             (Rule::Binary(rule), RESULT) => rule.image(at(1), at(2)),

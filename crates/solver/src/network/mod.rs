@@ -6,13 +6,19 @@ mod linear_form;
 pub use gates::{Gate, Gates};
 pub use linear_form::{LinearForm, NormalForm, Summands};
 
+use isat3_term::Format;
+
 use crate::cdcl::{Kind, NumVar};
 use crate::exact::Fraction;
 use crate::icp::Operation;
 
 pub enum Definition {
-    /// A variable of the problem, or one that only clauses constrain.
+    /// A variable of the problem.
     Free,
+    /// The rank of one of the problem's floats.
+    Rank(Format),
+    /// An integer that only clauses constrain.
+    Auxiliary,
     /// 0 or 1, and tied to a literal.
     Indicator,
     Sum(Summands),
@@ -23,22 +29,27 @@ pub enum Definition {
 pub struct Network {
     definitions: Vec<Definition>,
     pub gates: Gates,
+    /// Whether there are machine integers, or divisions of integers.
+    pub has_words: bool,
     /// The integer variables that are not sums, and so are not integral by themselves.
     pub integers: Vec<NumVar>,
     /// The operations that the simplex cannot see.
     pub nonlinear: Vec<Operation>,
+    /// The operations of IEEE 754, which it cannot see either.
+    pub floats: Vec<Operation>,
 }
 
 impl Network {
     /// Variables are defined in the order of their numbers.
     pub fn define(&mut self, kind: Kind, definition: Definition) {
-        if kind == Kind::Integer && matches!(definition, Definition::Free | Definition::Operation(_)) {
+        self.has_words |= matches!(definition, Definition::Auxiliary);
+        if kind == Kind::Integer && !matches!(definition, Definition::Indicator | Definition::Sum(_)) {
             self.integers.push(NumVar(self.definitions.len() as u32));
         }
         if let Definition::Operation(operation) = &definition
             && !operation.rule.is_piecewise_linear()
         {
-            self.nonlinear.push(*operation);
+            if operation.rule.is_float() { &mut self.floats } else { &mut self.nonlinear }.push(*operation);
         }
         self.definitions.push(definition);
     }
@@ -49,6 +60,10 @@ impl Network {
 
     pub fn variables(&self) -> impl DoubleEndedIterator<Item = NumVar> + use<> {
         (0..self.definitions.len() as u32).map(NumVar)
+    }
+
+    pub fn is_declared(&self, var: NumVar) -> bool {
+        matches!(self.definition(var), Definition::Free | Definition::Rank(_))
     }
 
     pub fn is_sum(&self, var: NumVar) -> bool {

@@ -3,6 +3,7 @@
 mod affine;
 mod affine_form;
 mod farkas;
+mod float_split;
 mod influence;
 mod least_squares;
 pub mod linearize;
@@ -13,6 +14,7 @@ mod simulation;
 mod split;
 
 pub use affine::Affine;
+pub use float_split::FloatSplitter;
 pub use newton::seek_witness;
 pub use plan::Plan;
 pub use split::{Split, Splitter};

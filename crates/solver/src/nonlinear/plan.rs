@@ -72,13 +72,20 @@ impl Plan {
         self.places.len() != state.trail.numeric_count()
     }
 
+    /// A plan in which float operations are steps too. It cannot be run, but it tells their inputs.
+    pub fn through_floats(state: &mut State) -> Plan {
+        state.simplex.bounds.catch_up(&state.trail, &state.network, &mut state.statistics.work);
+        state.statistics.work += 10 * state.trail.numeric_count() as u64;
+        Planner::new(state, true).finish()
+    }
+
     /// Returns whether the plan had to be made anew.
     pub fn update(&mut self, state: &mut State) -> bool {
         state.simplex.bounds.catch_up(&state.trail, &state.network, &mut state.statistics.work);
         if !self.is_stale(state) && self.bounds_version == state.simplex.bounds.version {
             return false;
         }
-        *self = Planner::new(state).finish();
+        *self = Planner::new(state, false).finish();
         state.statistics.work += 2 * self.places.len() as u64 + 12 * self.steps.len() as u64;
         true
     }
@@ -87,6 +94,7 @@ impl Plan {
 struct Planner<'a> {
     state: &'a State,
     plan: Plan,
+    computes_floats: bool,
     is_live: Vec<bool>,
     /// For each variable, the live sums and operations that read it.
     readers: Vec<SmallVec<[NumVar; 4]>>,
@@ -98,12 +106,13 @@ struct Planner<'a> {
 }
 
 impl<'a> Planner<'a> {
-    fn new(state: &'a State) -> Self {
+    fn new(state: &'a State, computes_floats: bool) -> Self {
         let count = state.trail.numeric_count();
         let plan = Plan { places: vec![None; count], bounds_version: state.simplex.bounds.version, ..Plan::default() };
         let mut planner = Planner {
             state,
             plan,
+            computes_floats,
             is_live: vec![false; count],
             readers: vec![SmallVec::new(); count],
             unknown_operands: vec![0; count],
@@ -112,7 +121,7 @@ impl<'a> Planner<'a> {
             computable_kinks: VecDeque::new(),
         };
         for var in state.network.variables().rev() {
-            let is_declared = matches!(state.network.definition(var), Definition::Free);
+            let is_declared = state.network.is_declared(var);
             planner.is_live[var.index()] |= is_declared || planner.limits(var).iter().any(Option::is_some);
             if planner.is_live[var.index()] {
                 let linear = state.network.form(var).iter().map(|summand| summand.0);
@@ -130,7 +139,8 @@ impl<'a> Planner<'a> {
     /// Piecewise-linear results count as free, because the branch's equations pick their piece.
     fn operation(&self, var: NumVar) -> Option<&'a Operation> {
         let Definition::Operation(operation) = self.state.network.definition(var) else { return None };
-        (!operation.rule.is_piecewise_linear() && self.state.trail.holds(operation.guard)).then_some(operation)
+        let is_computed = !operation.rule.is_piecewise_linear() && (self.computes_floats || !operation.rule.is_float());
+        (is_computed && self.state.trail.holds(operation.guard)).then_some(operation)
     }
 
     /// A minimum, maximum or absolute value, which is computed only if no equation picks its piece.

@@ -40,7 +40,7 @@ impl<'a> Simulation<'a> {
                 Formula::Operation(operation, [left, right]) => match operation.rule {
                     Rule::Unary(rule) => rule.at(self.values[*left]),
                     Rule::Binary(rule) => rule.at(self.values[*left], self.values[*right]),
-                    Rule::Either => unreachable!("equations define choices"),
+                    _ => unreachable!("choices and floats are not computed"),
                 },
             };
         }

@@ -5,7 +5,7 @@ use isat3_interval::Interval;
 use super::Plan;
 use super::influence::Influence;
 use crate::cdcl::{Bound, Kind, NumVar, Premise, Trail};
-use crate::network::Definition;
+
 use crate::search::State;
 
 /// iSAT3's default minimum splitting width. Below it the search is on a budget.
@@ -55,7 +55,7 @@ impl Splitter {
         let State { trail, network, .. } = &*state;
         self.preferences.resize(trail.numeric_count(), Preference::default());
         let matters = |&root: &NumVar| plan.place(root).is_some_and(|place| plan.steps[place].uses > 0);
-        let is_declared = |&var: &NumVar| matches!(network.definition(var), Definition::Free);
+        let is_declared = |&var: &NumVar| network.is_declared(var);
         self.best(trail, plan.roots.iter().copied().filter(matters))
             .or_else(|| self.best(trail, network.integers.iter().copied()))
             .or_else(|| self.minimum_width.and_then(|_| self.best(trail, network.variables().filter(is_declared))))

@@ -1,6 +1,7 @@
 //! The engines, behind one interface.
 
 use super::Query;
+use crate::sampler::Sampler;
 use crate::search::{Engine, Strategy, Verdict};
 use crate::{Options, Statistics};
 
@@ -44,5 +45,24 @@ impl Member for Searcher {
 
     fn work(&self) -> u64 {
         self.engine.state.statistics.work
+    }
+}
+
+/// The search for witnesses by evaluation. It starts afresh for each query.
+#[derive(Default)]
+pub struct Guesser {
+    pub sampler: Option<Sampler>,
+    pub earlier_work: u64,
+}
+
+impl Member for Guesser {
+    fn start(&mut self, _query: &Query) {}
+
+    fn run(&mut self, query: &Query, pause: u64) -> Option<Verdict> {
+        self.sampler.as_mut()?.run(&query.claim, pause - self.earlier_work).map(Verdict::Solved)
+    }
+
+    fn work(&self) -> u64 {
+        self.earlier_work + self.sampler.as_ref().map_or(0, |sampler| sampler.work)
     }
 }

@@ -7,9 +7,10 @@ mod member;
 use isat3_certify::Claim;
 use isat3_term::{Term, Valuation};
 
+use crate::sampler::Sampler;
 use crate::search::{Strategy, Verdict};
 use crate::{Answer, Options, Statistics, Stop};
-use member::{Member, Searcher};
+use member::{Guesser, Member, Searcher};
 
 /// The work of the leader's turn, and so the most between two looks at the clock.
 const TURN: u64 = 100_000;
@@ -45,6 +46,7 @@ pub struct Portfolio {
     options: Options,
     main: Searcher,
     linearizer: Option<Searcher>,
+    guesser: Guesser,
     /// The seat that gave the last verdict.
     leader: Seat,
 }
@@ -52,27 +54,45 @@ pub struct Portfolio {
 #[derive(Clone, Copy, PartialEq)]
 enum Seat {
     Main,
+    Guesser,
     Linearizer,
 }
 
-const SEATS: [Seat; 2] = [Seat::Main, Seat::Linearizer];
+const SEATS: [Seat; 3] = [Seat::Main, Seat::Guesser, Seat::Linearizer];
 
 impl Portfolio {
     pub fn new(options: Options) -> Self {
-        Portfolio { main: Searcher::new(&options, Strategy::Split), linearizer: None, leader: Seat::Main, options }
+        Portfolio {
+            main: Searcher::new(&options, Strategy::Split),
+            linearizer: None,
+            guesser: Guesser::default(),
+            leader: Seat::Main,
+            options,
+        }
     }
 
     pub fn statistics(&self) -> Statistics {
         let mut total = self.main.statistics();
         self.linearizer.iter().for_each(|member| total.absorb(&member.statistics()));
+        total.work += self.guesser.work();
         total
     }
 
     /// Nothing if the seat's engine has no use for the problem as the main search has encoded it.
-    fn member(&mut self, seat: Seat) -> Option<&mut dyn Member> {
+    fn member(&mut self, seat: Seat, query: &Query, is_starting: bool) -> Option<&mut dyn Member> {
         let network = &self.main.engine.state.network;
         match seat {
             Seat::Main => Some(&mut self.main),
+            Seat::Guesser if network.floats.is_empty() && network.nonlinear.is_empty() && !network.has_words => None,
+            Seat::Guesser => {
+                if is_starting {
+                    let sampler = Sampler::new(&query.claim, self.guesser.work(), |variable| {
+                        self.main.engine.known_range(variable)
+                    });
+                    self.guesser = Guesser { sampler, earlier_work: self.guesser.work() };
+                }
+                self.guesser.sampler.is_some().then_some(&mut self.guesser as &mut dyn Member)
+            }
             Seat::Linearizer if network.nonlinear.is_empty() => None,
             Seat::Linearizer => {
                 Some(self.linearizer.get_or_insert_with(|| Searcher::new(&self.options, Strategy::Linearize)))
@@ -95,7 +115,9 @@ impl Portfolio {
             }
             let (status, credit) = (&mut status[seat as usize], &mut credit[seat as usize]);
             *credit += (if seat == self.leader { TURN } else { TURN / FOLLOWER_DIVISOR }) as i64;
-            let Some(member) = self.member(seat).filter(|_| *status != Status::Finished) else {
+            let Some(member) =
+                self.member(seat, query, *status == Status::Waiting).filter(|_| *status != Status::Finished)
+            else {
                 *status = Status::Finished;
                 continue;
             };
@@ -119,7 +141,10 @@ impl Portfolio {
                 Some(Verdict::Refuted(places)) => (Answer::Unsatisfiable, places),
                 Some(Verdict::Solved(witness)) => (Answer::Satisfiable(witness), Vec::new()),
             };
-            self.leader = seat;
+            // Most queries of a series are refuted, which guessing cannot do.
+            if seat != Seat::Guesser {
+                self.leader = seat;
+            }
             return outcome;
         }
         (candidate.map_or(Answer::Unknown, Answer::Candidate), Vec::new())

@@ -1,15 +1,17 @@
 //! The search loop. It can pause anywhere and go on later, so that several engines can share one thread.
 
 use isat3_certify::Claim;
+use isat3_interval::IntRange;
 use isat3_term::{Term, Terms, Valuation, Witness};
 
 use super::State;
 use super::candidates::Candidates;
 use super::share::Share;
+use crate::cdcl::cell::int_range;
 use crate::cdcl::{Conflict, Kind, Lit, Premise, Restarts};
 use crate::control::Options;
-use crate::encode::Encoder;
-use crate::nonlinear::{Affine, Plan, Splitter};
+use crate::encode::{Encoder, Handle};
+use crate::nonlinear::{Affine, FloatSplitter, Plan, Splitter};
 
 /// Restarts are this much rarer among real splits, whose progress a restart partly loses.
 const SPLIT_PATIENCE: u64 = 50;
@@ -41,6 +43,7 @@ pub struct Engine {
     pub(super) plan: Plan,
     pub(super) affine: Affine,
     pub(super) splitter: Splitter,
+    pub(super) float_splitter: FloatSplitter,
     pub(super) simplex_share: Share,
     pub(super) affine_share: Share,
     early_affine_share: Share,
@@ -63,6 +66,7 @@ impl Engine {
             plan: Plan::default(),
             affine: Affine::default(),
             splitter: Splitter::new(options.msw),
+            float_splitter: FloatSplitter::default(),
             simplex_share: Share::new(0.05, 60.0, 1e4),
             affine_share: Share::new(0.1, 20.0, 1e5),
             early_affine_share: Share::new(0.03, 40.0, 0.0),
@@ -81,6 +85,15 @@ impl Engine {
     pub fn assert(&mut self, terms: &Terms, formula: Term) {
         self.state.backtrack(0);
         self.encoder.assert(&mut self.state, terms, formula);
+    }
+
+    /// What the assertions are known to allow for an integer, or for the rank of a float that is not NaN.
+    pub fn known_range(&self, variable: Term) -> Option<IntRange> {
+        let (Handle::Number(var) | Handle::Float { rank: var, .. }) = self.encoder.handle(variable)? else {
+            return None;
+        };
+        Some(int_range(var.sides().map(|side| self.state.trail.root_cell(side))))
+            .filter(|_| self.state.trail.kind(var) == Kind::Integer)
     }
 
     /// Begins a search under new assumptions.

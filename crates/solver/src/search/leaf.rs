@@ -16,6 +16,13 @@ const CUT_PERIOD: u64 = 16;
 
 impl Engine {
     pub(super) fn work_on_leaf(&mut self, claim: &Claim, pause: u64) -> Progress {
+        if !self.state.network.floats.is_empty() {
+            self.check_linear_if_worthwhile(pause)?;
+            if let Some(bound) = self.float_splitter.choose(&mut self.state, &mut self.random) {
+                self.state.decide(Premise::Bound(bound));
+                return Ok(None);
+            }
+        }
         if self.state.network.nonlinear.is_empty() || self.strategy == Strategy::Linearize {
             self.solve_relaxation(claim, pause)
         } else {

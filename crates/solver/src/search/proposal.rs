@@ -2,7 +2,7 @@
 
 use isat3_certify::Claim;
 use isat3_interval::Interval;
-use isat3_term::{Assignment, Enclosure, End, Range, Strength, Valuation, Value, Witness};
+use isat3_term::{Assignment, Enclosure, End, FloatValue, Range, Strength, Valuation, Value, Witness};
 use rug::Rational;
 
 use super::State;
@@ -15,6 +15,9 @@ use crate::nonlinear::Plan;
 pub fn point(state: &State, encoder: &Encoder, value: impl Fn(NumVar) -> Fraction) -> Assignment {
     let value = |handle| match handle {
         Handle::Bool(lit) => Value::Bool(state.trail.holds(lit)),
+        Handle::Float { format, nan, rank } => {
+            Value::Float(FloatValue { format, rank: value(rank).to_i128().filter(|_| !state.trail.holds(nan)) })
+        }
         Handle::Number(var) => Value::Number(value(var).rational().into_owned()),
     };
     encoder.variables().map(|(term, handle)| (term, value(handle))).collect()
@@ -23,6 +26,10 @@ pub fn point(state: &State, encoder: &Encoder, value: impl Fn(NumVar) -> Fractio
 pub fn current_box(state: &State, encoder: &Encoder) -> Valuation {
     let enclosure = |handle| match handle {
         Handle::Bool(lit) => Enclosure::Bool(state.trail.holds(lit)),
+        Handle::Float { format, nan, rank } => Enclosure::Float(FloatValue {
+            format,
+            rank: (!state.trail.holds(nan)).then_some(state.trail.domain(rank)[0]),
+        }),
         Handle::Number(var) => Enclosure::Number { range: range(state, var), exact: None },
     };
     encoder.variables().map(|(term, handle)| (term, enclosure(handle))).collect()

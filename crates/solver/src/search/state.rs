@@ -51,7 +51,7 @@ impl State {
         match &definition {
             Definition::Sum(form) => self.icp.add_row(&self.trail, var, form),
             Definition::Operation(operation) => self.icp.add_operation(*operation),
-            Definition::Free | Definition::Indicator => {}
+            _ => {}
         }
         self.network.define(kind, definition);
         var
@@ -129,6 +129,12 @@ impl State {
         *propagations += (self.trail.lits.len() - lits) as u64;
         *deduced_bounds += (self.trail.events.len() - events) as u64;
         outcome
+    }
+
+    /// Brings the bounds at level 0 up to date, while encoding.
+    pub fn propagate_at_root(&mut self) {
+        self.icp.progress.start_round();
+        self.is_refuted = self.is_refuted || self.propagate(u64::MAX).is_err();
     }
 
     pub fn check_linear(&mut self, pause: u64) -> Result<bool, Conflict> {

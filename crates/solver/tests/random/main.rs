@@ -1,6 +1,7 @@
 //! The whole solver on random formulas. The oracle is the checker, which shares no code with the search.
 
 mod generator;
+mod machine;
 
 use generator::{Arithmetic, Generator};
 use isat3_certify::Claim;
@@ -78,10 +79,7 @@ fn planted(arithmetic: Arithmetic, range: &Range, seeds: u64) -> u64 {
 /// In some rounds, `term <= the same term at the point`.
 fn pinned_to_its_value(generator: &mut Generator, point: &Assignment, round: u32) -> Option<Term> {
     let term = generator.number(2);
-    let constant = |(&variable, value): (&Term, &Value)| match value {
-        Value::Bool(truth) => (variable, generator.terms.boolean(*truth)),
-        Value::Number(number) => (variable, generator.terms.number(number)),
-    };
+    let constant = |(&variable, value): (&Term, &Value)| (variable, generator.terms.constant(value));
     let mut images = point.iter().map(constant).collect();
     let at_point = generator.terms.substitute(term, &mut images);
     round

@@ -21,7 +21,7 @@ pub struct Arguments {
     #[arg(short = 'I', long)]
     isat_solver: bool,
 
-    /// Allow ite, exp2, exp10, log2 and log10
+    /// Allow ite, exp2, exp10, log2, log10, and the cl_ types of C
     #[arg(long)]
     extended_hys_syntax: bool,
 

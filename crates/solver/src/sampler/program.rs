@@ -1,0 +1,137 @@
+//! A formula as straight-line code. A variable that a top-level equation defines is computed, not chosen.
+
+use isat3_certify::Claim;
+use isat3_interval::IntRange;
+use isat3_term::{Assignment, End, FloatValue, Op, Sort, Term, TermMap, Terms, Value};
+use rug::Rational;
+
+use super::evaluate::{Machine, NAN};
+use super::moves::Input;
+
+/// The place of an instruction, and of its value.
+pub type Slot = u32;
+
+pub struct Instruction {
+    /// An input or a constant if it has no operands. A variable with an operand is defined by it.
+    pub op: Op,
+    /// The sort of the operands; for a choice, of the branches.
+    pub sort: Sort,
+    pub operands: Box<[Slot]>,
+    pub readers: Vec<Slot>,
+    /// The range of a defined variable, or twice the value of a constant.
+    pub range: IntRange,
+}
+
+#[derive(Default)]
+pub struct Program {
+    pub instructions: Vec<Instruction>,
+    pub inputs: Vec<Input>,
+    /// Formulas that must be true, and defined variables that must be in range.
+    pub goals: Vec<Slot>,
+    slots: TermMap<Slot>,
+}
+
+impl Program {
+    pub fn compile(claim: &Claim, hint: impl Fn(Term) -> Option<IntRange>) -> Option<Program> {
+        let terms = claim.terms;
+        let conjuncts: Vec<Term> =
+            claim.constraints.iter().flat_map(|&constraint| terms.conjuncts(constraint)).collect();
+        let mut definitions = TermMap::default();
+        definitions.extend(conjuncts.iter().rev().filter_map(|&conjunct| definition(terms, conjunct)));
+        let mut program = Program::default();
+        let mut pending: Vec<(Term, bool)> =
+            claim.variables.iter().chain(&conjuncts).rev().map(|&term| (term, false)).collect();
+        let mut is_open = TermMap::default();
+        while let Some((term, is_ready)) = pending.pop() {
+            let operands = definitions.get(&term).map_or(terms.operands(term), std::slice::from_ref);
+            if program.slots.contains_key(&term) {
+                continue;
+            }
+            if is_ready {
+                program.emit(terms, term, operands, &hint)?;
+            } else if is_open.insert(term, ()).is_some() && definitions.contains_key(&term) {
+                // The variable's definition leads back to itself, so it is an input after all.
+                program.emit(terms, term, &[], &hint)?;
+            } else {
+                pending.push((term, true));
+                pending.extend(operands.iter().map(|&operand| (operand, false)));
+            }
+        }
+        program.goals.extend(conjuncts.iter().map(|conjunct| program.slots[conjunct]));
+        Some(program)
+    }
+
+    fn emit(
+        &mut self,
+        terms: &Terms,
+        term: Term,
+        operands: &[Term],
+        hint: &impl Fn(Term) -> Option<IntRange>,
+    ) -> Option<()> {
+        let (slot, op, sort) = (self.instructions.len() as Slot, terms.op(term), terms.sort(term));
+        if sort == Sort::Real || matches!(sort, Sort::Float(format) if !format.fits_double()) {
+            return None;
+        }
+        let point = |value| IntRange { lo: value, hi: value };
+        let range = match op {
+            Op::Number(_) => point(terms.as_number(term)?.numer().to_i128_wrapping()),
+            Op::FloatConstant(_) => point(terms.as_float(term)?.rank.unwrap_or(NAN)),
+            Op::Variable(_) => declared_range(terms, term)?,
+            _ => point(0),
+        };
+        match op {
+            Op::Variable(_) if operands.is_empty() => {
+                let hinted = hint(term).map(|hinted| hinted.intersect(range)).filter(|hinted| !hinted.is_empty());
+                self.inputs.push(Input { slot, sort, range: hinted.unwrap_or(range) });
+            }
+            Op::Variable(_) if sort != Sort::Bool => self.goals.push(slot),
+            _ => {}
+        }
+        let sort = operands.last().map_or(sort, |&operand| terms.sort(operand));
+        let operands: Box<[Slot]> = operands.iter().map(|operand| self.slots[operand]).collect();
+        operands.iter().for_each(|&operand| self.instructions[operand as usize].readers.push(slot));
+        self.instructions.push(Instruction { op, sort, operands, readers: Vec::new(), range });
+        self.slots.insert(term, slot);
+        Some(())
+    }
+
+    pub fn assignment(&self, claim: &Claim, machine: &Machine) -> Assignment {
+        let value = |variable: Term| match (claim.terms.sort(variable), machine.get(self.slots[&variable])) {
+            (Sort::Bool, truth) => Value::Bool(truth != 0),
+            (Sort::Float(format), rank) => Value::Float(FloatValue { format, rank: (rank != NAN).then_some(rank) }),
+            (_, whole) => Value::Number(whole.into()),
+        };
+        claim.variables.iter().map(|&variable| (variable, value(variable))).collect()
+    }
+}
+
+/// The variable that `conjunct` equates with a term, and that term. Of two variables the younger is defined.
+fn definition(terms: &Terms, conjunct: Term) -> Option<(Term, Term)> {
+    let sides = match (terms.op(conjunct), terms.operands(conjunct)) {
+        (Op::Equal, sides) => sides,
+        (Op::Not, &[inner]) if terms.op(inner) == Op::Xor => terms.operands(inner),
+        _ => return None,
+    };
+    let variable = sides.iter().copied().filter(|&side| terms.as_variable(side).is_some()).max()?;
+    Some((variable, *sides.iter().find(|&&side| side != variable)?))
+}
+
+fn declared_range(terms: &Terms, variable: Term) -> Option<IntRange> {
+    let declaration = terms.as_variable(variable)?;
+    let reach = match declaration.sort {
+        Sort::Bool => return Some(IntRange { lo: 0, hi: 1 }),
+        Sort::Float(format) => format.infinity(),
+        _ => isat3_interval::LIMIT,
+    };
+    let highest = |end: Option<End>| {
+        let whole = |end: End| if end.strict { end.value.ceil() - 1 } else { end.value.floor() };
+        end.map(whole)
+            .map(|end: Rational| end.clamp(&-isat3_interval::LIMIT, &isat3_interval::LIMIT).numer().to_i128_wrapping())
+    };
+    let negated_lower = declaration.range.lower.clone().map(|end| End { value: -end.value, ..end });
+    let range = IntRange {
+        lo: highest(negated_lower).map_or(!reach, |end| -end),
+        hi: highest(declaration.range.upper.clone()).unwrap_or(reach),
+    };
+    (!range.is_empty()).then_some(range)
+}

@@ -1,0 +1,116 @@
+//! Floats of a tiny format and small machine integers, against enumeration by the checker.
+
+use isat3_solver::{Answer, Stop};
+use isat3_term::{
+    Assignment, Bitwise, Division, FloatOp, FloatValue, Format, IntOp, Op, Range, Rounding, Sort, Term, Value, Word,
+};
+
+use crate::generator::{Arithmetic, Generator};
+use crate::{holds, solver_for};
+
+const MODES: [Rounding; 5] =
+    [Rounding::NearestEven, Rounding::NearestAway, Rounding::Up, Rounding::Down, Rounding::TowardZero];
+
+fn tiny() -> Format {
+    Format::new(2, 2).unwrap()
+}
+
+fn floats() -> Vec<FloatValue> {
+    (-7..=6).map(Some).chain([None]).map(|rank| FloatValue { format: tiny(), rank }).collect()
+}
+
+impl Generator {
+    fn pick<T: Copy>(&mut self, choices: &[T]) -> T {
+        choices[self.random.usize(..choices.len())]
+    }
+
+    fn float(&mut self, depth: u32) -> Term {
+        if depth == 0 {
+            let constant = self.pick(&floats());
+            let constant = self.terms.float(constant);
+            return self.pick(&[self.variables[0], self.variables[1], constant]);
+        }
+        let (a, b, mode) = (self.float(depth - 1), self.float(depth - 1), self.pick(&MODES));
+        let (op, operands) = match self.random.u8(..12) {
+            0..=4 => (self.pick(&[FloatOp::Add(mode), FloatOp::Mul(mode), FloatOp::Div(mode)]), vec![a, b]),
+            5 | 6 => {
+                (self.pick(&[FloatOp::Neg, FloatOp::Abs, FloatOp::Sqrt(mode), FloatOp::RoundToIntegral(mode)]), vec![a])
+            }
+            7 => (self.pick(&[FloatOp::Convert(tiny(), mode), FloatOp::FromBits(tiny())]), vec![self.word(depth - 1)]),
+            8 => {
+                let other = Format::new(3, 3).unwrap();
+                let wide = [a, b].map(|operand| self.terms.apply(Op::Float(FloatOp::Convert(other, mode)), &[operand]));
+                (FloatOp::Convert(tiny(), mode), vec![self.terms.apply(Op::Float(FloatOp::Div(mode)), &wide)])
+            }
+            _ => {
+                let condition = self.machine_formula(depth - 1);
+                return self.terms.apply(Op::Ite, &[condition, a, b]);
+            }
+        };
+        self.terms.apply(Op::Float(op), &operands)
+    }
+
+    fn word(&mut self, depth: u32) -> Term {
+        if depth == 0 {
+            let constant = self.terms.number(self.random.i32(-9..9));
+            return self.pick(&[self.variables[2], self.variables[2], constant]);
+        }
+        let (a, b, mode) = (self.word(depth - 1), self.word(depth - 1), self.pick(&MODES));
+        let (word, division) = (
+            Word { width: self.random.u32(1..5), signed: self.random.bool() },
+            self.pick(&[Division::Truncated, Division::Euclidean]),
+        );
+        let (op, operands) = match self.random.u8(..7) {
+            0 => (Op::Int(IntOp::Wrap(word)), vec![a]),
+            1 | 2 => (Op::Int(self.pick(&[IntOp::Quotient(division), IntOp::Remainder(division)])), vec![a, b]),
+            3 | 4 => {
+                (Op::Int(IntOp::Bitwise(self.pick(&[Bitwise::And, Bitwise::Or, Bitwise::Xor]), word.width)), vec![a, b])
+            }
+            5 => (self.pick(&[Op::Add, Op::Mul, Op::Max]), vec![a, b]),
+            _ => (Op::Float(FloatOp::ToWord(word, mode)), vec![self.float(depth - 1)]),
+        };
+        self.terms.apply(op, &operands)
+    }
+
+    fn machine_formula(&mut self, depth: u32) -> Term {
+        let (op, operands) = if self.random.bool() {
+            (self.pick(&[Op::Less, Op::Equal, Op::NotEqual]), [self.word(depth), self.word(depth / 2)])
+        } else {
+            let [less, at_most, equal] = [FloatOp::Less, FloatOp::LessEq, FloatOp::Equal].map(Op::Float);
+            (self.pick(&[less, at_most, equal, Op::Equal, Op::NotEqual]), [self.float(depth), self.float(depth / 2)])
+        };
+        let atom = self.terms.apply(op, &operands);
+        if self.random.u8(..3) == 0 { self.terms.not(atom) } else { atom }
+    }
+}
+
+#[test]
+fn machine_problems_agree_with_enumeration() {
+    let mut verdicts = [0; 2];
+    for seed in 0..400 {
+        let mut generator = Generator::new(
+            seed,
+            Arithmetic::Linear,
+            &[Sort::Float(tiny()), Sort::Float(tiny()), Sort::Int],
+            &Range::closed(-7, 6),
+        );
+        let mut points: Vec<Assignment> = Vec::new();
+        for (x, y) in floats().into_iter().flat_map(|x| floats().into_iter().map(move |y| (x, y))) {
+            let values = |n: i32| [Value::Float(x), Value::Float(y), Value::Number(n.into())];
+            points.extend((-7..=6).map(|n| generator.variables.iter().copied().zip(values(n)).collect()));
+        }
+        let mut solver = solver_for(&generator);
+        for _ in 0..3 {
+            let formula = generator.machine_formula(2);
+            solver.assert(&generator.terms, formula);
+            points.retain(|point| holds(&generator, &[formula], point));
+            match solver.solve(&generator.terms, &[], &Stop::default(), None) {
+                Answer::Satisfiable(_) => assert!(!points.is_empty(), "seed {seed}"),
+                Answer::Unsatisfiable => assert!(points.is_empty(), "seed {seed}"),
+                other => panic!("seed {seed}: {other:?}"),
+            }
+            verdicts[usize::from(points.is_empty())] += 1;
+        }
+    }
+    assert!(verdicts.iter().all(|&count| count > 200), "{verdicts:?}");
+}
