@@ -3,7 +3,15 @@
 use isat3_solver::{Answer, Options, Solver, Statistics, Stop};
 use isat3_term::{Enclosure, Strength, System, Terms, Valuation};
 
+use crate::proof::{Argument, Proof, Prover};
 use crate::unrolling::Unrolling;
+use crate::vacuity::{self, Caveat};
+
+/// The work, beyond a share of the search so far, for asking whether any run is this long.
+const DEAD_END_WORK: u64 = 100_000;
+/// Proofs get one unit of work for this many of the search for traces, once that has used its head start.
+const PROOF_DIVISOR: u64 = 6;
+const HEAD_START: u64 = 300_000;
 
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Depths {
@@ -15,22 +23,23 @@ pub struct Depths {
 /// `trace[step][i]` encloses `system.variables[i]`. Static variables repeat at every step.
 pub type Trace = Vec<Vec<Enclosure>>;
 
-#[derive(Clone, Debug)]
 pub enum Outcome {
-    Safe,
+    Safe(Box<Proof>),
     Unsafe(Strength, Trace),
     Candidate(Trace),
     Unknown,
 }
 
-/// What became of one depth that did not end the search.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Step {
-    Skipped,
-    Refuted,
+pub enum Event {
+    Skipped(usize),
+    Refuted(usize),
+    /// Comes every few milliseconds.
+    Working {
+        conflicts: u64,
+    },
 }
 
-#[derive(Clone, Debug)]
 pub struct Report {
     pub outcome: Outcome,
     /// The last depth that was worked on.
@@ -38,70 +47,112 @@ pub struct Report {
     pub statistics: Statistics,
 }
 
-/// The work, beyond a share of the search so far, for asking whether any run is this long.
-const DEAD_END_WORK: u64 = 100_000;
-
-pub fn check(
-    terms: &mut Terms,
-    system: &System,
-    depths: Depths,
-    options: &Options,
-    stop: &Stop,
-    observe: &mut dyn FnMut(usize, Step),
-) -> Report {
-    let mut solver = Solver::new(options.clone());
-    let mut unrolling = Unrolling::new(system);
-    let mut depth = 0;
-    let outcome = loop {
-        for variable in unrolling.frame(terms, depth).to_vec() {
-            solver.declare(terms, variable);
-        }
-        let arrival = if depth == 0 { system.init } else { unrolling.transition(terms, depth - 1) };
-        solver.assert(terms, arrival);
-        let is_last = depths.max == Some(depth);
-        if depth < depths.start {
-            observe(depth, Step::Skipped);
-        } else {
-            let target = unrolling.at(terms, system.target, depth);
-            let mut trace = |terms: &mut Terms, valuation: Valuation| -> Trace {
-                let values = |step| unrolling.frame(terms, step).iter().map(|copy| valuation[copy].clone()).collect();
-                (0..=depth).map(values).collect()
-            };
-            match solver.solve(terms, &[target], stop, None) {
-                Answer::Unsatisfiable => observe(depth, Step::Refuted),
-                Answer::Satisfiable(witness) => {
-                    break Outcome::Unsafe(witness.strength, trace(terms, witness.valuation));
-                }
-                Answer::Candidate(valuation) => break Outcome::Candidate(trace(terms, valuation)),
-                Answer::Unknown => break Outcome::Unknown,
-            }
-            // Asking whether any run is this long costs as much as the run, so it is done ever more rarely.
-            let work = DEAD_END_WORK + solver.statistics().work / 16;
-            if solver.core().is_empty()
-                || (is_last || depth.is_power_of_two()) && solver.refutes(terms, &[], stop, work)
-            {
-                break outcome_without_longer_runs(terms, system, depths, options, stop);
-            }
-        }
-        if is_last || stop.is_due() {
-            break Outcome::Unknown;
-        }
-        depth += 1;
-    };
-    Report { outcome, depth, statistics: solver.statistics() }
+#[derive(Clone, Copy)]
+pub struct Task<'a> {
+    pub system: &'a System,
+    pub depths: Depths,
+    pub seeks_proofs: bool,
+    pub options: &'a Options,
+    pub stop: &'a Stop,
+    /// For the search for traces; proofs get their share on top.
+    pub work_limit: Option<u64>,
 }
 
-/// No run is longer than those searched, so the system is safe unless a skipped depth has a trace.
-fn outcome_without_longer_runs(
-    terms: &mut Terms,
-    system: &System,
-    depths: Depths,
-    options: &Options,
-    stop: &Stop,
-) -> Outcome {
-    let Some(last_skipped) = depths.start.checked_sub(1) else { return Outcome::Safe };
-    let mut refuted = 0;
-    let skipped = Depths { start: 0, max: Some(last_skipped) };
-    let report = check(terms, system, skipped, options, stop, &mut |_, _| refuted += 1);
-    if matches!(report.outcome, Outcome::Safe) || refuted == depths.start { Outcome::Safe } else { Outcome::Unknown }
+impl Task<'_> {
+    pub fn check(&self, terms: &mut Terms, observe: &mut dyn FnMut(Event)) -> Report {
+        let prover = self.seeks_proofs.then(|| Prover::new(terms.clone(), self.system, self.options));
+        let mut search = Search {
+            task: self,
+            solver: Solver::new(self.options.clone()),
+            unrolling: Unrolling::new(self.system),
+            prover,
+            depth: 0,
+        };
+        let outcome = loop {
+            match search.examine_depth(terms, observe) {
+                Some(outcome) => break outcome,
+                None if self.depths.max == Some(search.depth) || self.stop.is_due() || search.work_left() == 0 => {
+                    break Outcome::Unknown;
+                }
+                None => search.depth += 1,
+            }
+        };
+        let mut statistics = search.solver.statistics();
+        statistics.proof_work = search.prover.map_or(0, |prover| prover.work());
+        Report { outcome, depth: search.depth, statistics }
+    }
+
+    /// Why a proof of this task may mean less than its user hopes.
+    pub fn caveat(&self, proof: &Proof) -> Option<Caveat> {
+        vacuity::caveat(self, proof)
+    }
+
+    /// Whether a fresh search finds that no trace has fewer than `count` transitions.
+    pub(crate) fn refutes_depths_below(&self, terms: &mut Terms, count: usize) -> bool {
+        let Some(last) = count.checked_sub(1) else { return true };
+        let mut refuted = 0;
+        let task = Task { depths: Depths { start: 0, max: Some(last) }, seeks_proofs: false, ..*self };
+        let report = task.check(terms, &mut |event| refuted += usize::from(matches!(event, Event::Refuted(_))));
+        refuted == count || matches!(report.outcome, Outcome::Safe(_))
+    }
+}
+
+struct Search<'a> {
+    task: &'a Task<'a>,
+    solver: Solver,
+    unrolling: Unrolling,
+    prover: Option<Prover>,
+    depth: usize,
+}
+
+impl Search<'_> {
+    fn work_left(&self) -> u64 {
+        self.task.work_limit.map_or(u64::MAX, |limit| limit.saturating_sub(self.solver.statistics().work))
+    }
+
+    fn examine_depth(&mut self, terms: &mut Terms, observe: &mut dyn FnMut(Event)) -> Option<Outcome> {
+        let (Task { system, depths, stop, .. }, depth) = (self.task, self.depth);
+        self.unrolling.extend(terms, &mut self.solver, depth);
+        if depth == 0 {
+            self.solver.assert(terms, system.init);
+        }
+        if depth < depths.start {
+            observe(Event::Skipped(depth));
+            return None;
+        }
+        let (target, work_left) = (self.unrolling.at(terms, system.target, depth), self.work_left());
+        let mut proof = None;
+        let answer = self.solver.solve_between(terms, &[target], stop, Some(work_left), &mut |statistics| {
+            observe(Event::Working { conflicts: statistics.conflicts });
+            let allowance = statistics.work.saturating_sub(HEAD_START) / PROOF_DIVISOR;
+            proof = self.prover.as_mut().and_then(|prover| prover.advance(allowance, depth, stop));
+            proof.is_none()
+        });
+        match answer {
+            Answer::Unsatisfiable => observe(Event::Refuted(depth)),
+            Answer::Satisfiable(witness) => {
+                return Some(Outcome::Unsafe(witness.strength, self.trace(terms, &witness.valuation)));
+            }
+            Answer::Candidate(valuation) => return Some(Outcome::Candidate(self.trace(terms, &valuation))),
+            Answer::Unknown => return Some(proof.map_or(Outcome::Unknown, |proof| Outcome::Safe(proof.into()))),
+        }
+        self.has_no_run(terms).then(|| {
+            let is_safe = self.task.refutes_depths_below(terms, depths.start);
+            let proof = || Proof::new(terms.clone(), system, &[], Argument::RunsEnd(depth));
+            if is_safe { Outcome::Safe(proof().into()) } else { Outcome::Unknown }
+        })
+    }
+
+    /// Asking whether any run is this long costs as much as the run, so it is done ever more rarely.
+    fn has_no_run(&mut self, terms: &Terms) -> bool {
+        let is_due = self.depth.is_power_of_two() || self.task.depths.max == Some(self.depth);
+        let work = DEAD_END_WORK + self.solver.statistics().work / 16;
+        self.solver.core().is_empty() || is_due && self.solver.refutes(terms, &[], self.task.stop, work)
+    }
+
+    fn trace(&mut self, terms: &mut Terms, valuation: &Valuation) -> Trace {
+        (0..=self.depth)
+            .map(|step| self.unrolling.frame(terms, step).iter().map(|copy| valuation[copy].clone()).collect())
+            .collect()
+    }
 }

@@ -1,16 +1,20 @@
 //! Copies of a system's variables and formulas, one for each step.
 
+use isat3_solver::Solver;
 use isat3_term::{System, Term, TermMap, Terms};
 
-pub struct Unrolling<'a> {
-    system: &'a System,
+pub struct Unrolling {
+    system: System,
     /// `frames[step][i]` stands for `system.variables[i]` at that step. Static variables repeat.
     frames: Vec<Vec<Term>>,
 }
 
-impl<'a> Unrolling<'a> {
-    pub fn new(system: &'a System) -> Self {
-        Unrolling { system, frames: vec![system.variables.iter().map(|variable| variable.current).collect()] }
+impl Unrolling {
+    pub fn new(system: &System) -> Self {
+        Unrolling {
+            system: system.clone(),
+            frames: vec![system.variables.iter().map(|variable| variable.current).collect()],
+        }
     }
 
     pub fn frame(&mut self, terms: &mut Terms, step: usize) -> &[Term] {
@@ -24,6 +28,17 @@ impl<'a> Unrolling<'a> {
         &self.frames[step]
     }
 
+    /// Tells the solver of the variables of `step`, and of the transition into it.
+    pub fn extend(&mut self, terms: &mut Terms, solver: &mut Solver, step: usize) {
+        for variable in self.frame(terms, step).to_vec() {
+            solver.declare(terms, variable);
+        }
+        if let Some(previous) = step.checked_sub(1) {
+            let transition = self.transition(terms, previous);
+            solver.assert(terms, transition);
+        }
+    }
+
     /// A formula over one state, read at `step`.
     pub fn at(&mut self, terms: &mut Terms, formula: Term, step: usize) -> Term {
         let mut images = self.images(terms, step);
@@ -31,17 +46,19 @@ impl<'a> Unrolling<'a> {
     }
 
     /// The transition from `step` to the one after it.
-    pub fn transition(&mut self, terms: &mut Terms, step: usize) -> Term {
+    fn transition(&mut self, terms: &mut Terms, step: usize) -> Term {
         let mut images = self.images(terms, step);
-        let system = self.system;
-        for (variable, &copy) in system.variables.iter().zip(self.frame(terms, step + 1)) {
+        self.frame(terms, step + 1);
+        let system = &self.system;
+        for (variable, &copy) in system.variables.iter().zip(&self.frames[step + 1]) {
             images.extend(variable.next.map(|next| (next, copy)));
         }
         terms.substitute(system.trans, &mut images)
     }
 
     fn images(&mut self, terms: &mut Terms, step: usize) -> TermMap<Term> {
+        self.frame(terms, step);
         let originals = self.system.variables.iter().map(|variable| variable.current);
-        originals.zip(self.frame(terms, step).iter().copied()).collect()
+        originals.zip(self.frames[step].iter().copied()).collect()
     }
 }

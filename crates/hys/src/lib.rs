@@ -17,6 +17,7 @@ mod machine;
 mod parser;
 mod scope;
 mod vocabulary;
+mod writer;
 
 use isat3_term::{Problem, Term, Terms};
 
@@ -24,6 +25,7 @@ pub use diagnostic::Diagnostic;
 pub use encoding::decode;
 pub use limits::{MAX_CONSTANT_BITS, MAX_EXPONENT, MAX_FILE_BYTES, MAX_NESTING, MAX_WARNINGS, MAX_WIDTH};
 pub use scope::Scope;
+pub use writer::{Inexpressible, write_formula};
 
 use parser::Parser;
 

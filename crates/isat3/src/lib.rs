@@ -21,6 +21,7 @@ mod diagnostic;
 mod model;
 mod number;
 mod outcome;
+mod safety;
 mod settings;
 mod solver;
 mod value;

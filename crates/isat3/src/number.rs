@@ -4,7 +4,8 @@
 
 use std::fmt;
 
-use rug::{Complete, Integer, Rational};
+use rug::float::Round;
+use rug::{Complete, Float, Integer, Rational};
 
 /// The hexadecimal digits after the point of a double.
 const DOUBLE_HEX_DIGITS: u32 = 13;
@@ -24,6 +25,53 @@ pub(crate) enum Extended {
 }
 
 impl Number {
+    /// The greatest double at or below the number.
+    pub fn round_down(&self) -> f64 {
+        self.to_double(isat3_term::double_below)
+    }
+
+    /// The least double at or above the number.
+    pub fn round_up(&self) -> f64 {
+        self.to_double(isat3_term::double_above)
+    }
+
+    /// A decimal at or below the number, with at most this many significant digits.
+    pub fn to_digits_down(&self, digits: usize) -> String {
+        self.to_digits(digits, Round::Down)
+    }
+
+    /// A decimal at or above the number, with at most this many significant digits.
+    pub fn to_digits_up(&self, digits: usize) -> String {
+        self.to_digits(digits, Round::Up)
+    }
+
+    fn to_double(&self, round: fn(&Rational) -> f64) -> f64 {
+        match &self.0 {
+            Extended::MinusInfinity => f64::NEG_INFINITY,
+            Extended::MinusZero => -0.0,
+            Extended::Finite(value) => round(value),
+            Extended::Infinity => f64::INFINITY,
+        }
+    }
+
+    fn to_digits(&self, digits: usize, round: Round) -> String {
+        let Extended::Finite(value) = &self.0 else { return self.to_string() };
+        let exact = Float::with_val(value.numer().significant_bits().max(2), value);
+        let (is_negative, digits, point) = exact.to_sign_string_exp_round(10, Some(digits.max(1)), round);
+        let (sign, digits) = (if is_negative { "-" } else { "" }, digits.trim_end_matches('0'));
+        match point {
+            None => "0".into(),
+            Some(point @ -4..=0) => format!("{sign}0.{}{digits}", "0".repeat(point.unsigned_abs() as usize)),
+            Some(point @ 1..=9) if digits.len() <= point as usize => {
+                format!("{sign}{digits:0<width$}", width = point as usize)
+            }
+            Some(point @ 1..=9) => format!("{sign}{}.{}", &digits[..point as usize], &digits[point as usize..]),
+            Some(point) => {
+                format!("{sign}{}e{}", format!("{}.{}", &digits[..1], &digits[1..]).trim_end_matches('.'), point - 1)
+            }
+        }
+    }
+
     /// `spell` writes a magnitude that is given as `numerator / 2^shift`.
     fn write(&self, formatter: &mut fmt::Formatter<'_>, spell: fn(Integer, u32) -> String) -> fmt::Result {
         match &self.0 {
@@ -92,6 +140,20 @@ mod tests {
             assert_eq!(decimal, format!("{double:.1074}").trim_end_matches('0').trim_end_matches('.'));
             let (sign, bits) = (if double < 0.0 { "-" } else { "" }, double.abs().to_bits());
             assert_eq!(hexadecimal, format!("{sign}0x1.{:013x}p{:+}", bits % (1 << 52), (bits >> 52) as i64 - 1023));
+        }
+    }
+
+    #[test]
+    fn short_forms_round_outward() {
+        for (value, down, up) in [
+            (0.1, "0.1", "0.101"),
+            (-12.345, "-12.4", "-12.3"),
+            (2500.0, "2500", "2500"),
+            (1.2345e-9, "1.23e-9", "1.24e-9"),
+            (0.0, "0", "0"),
+        ] {
+            let number = Number(Extended::Finite(Rational::from_f64(value).unwrap()));
+            assert_eq!((number.to_digits_down(3), number.to_digits_up(3)), (down.into(), up.into()));
         }
     }
 

@@ -3,7 +3,7 @@
 use isat3_solver::Statistics;
 use isat3_term::Enclosure;
 
-use crate::{Value, Verdict};
+use crate::{Diagnostic, Value, Verdict};
 
 /// A verdict, with the values that go with it.
 #[derive(Clone, Debug)]
@@ -14,6 +14,8 @@ pub struct Outcome {
     /// `rows[step][i]` encloses `columns[i]`. A formula's solution is one row.
     pub(crate) rows: Vec<Vec<Enclosure>>,
     pub(crate) statistics: Statistics,
+    pub(crate) invariant: Option<String>,
+    pub(crate) caveat: Option<Diagnostic>,
 }
 
 /// A declared variable.
@@ -21,6 +23,7 @@ pub struct Outcome {
 pub(crate) struct Column {
     pub name: String,
     pub changes: bool,
+    pub is_integer: bool,
 }
 
 /// One variable's value at one step.
@@ -33,6 +36,10 @@ pub struct Entry<'a> {
     pub step: Option<usize>,
     /// Where the value lies. The verdict says what is proved of it.
     pub value: Value,
+    /// The value in one solution, as a whole number or a fraction such as `-1/3`, if it is known and rational.
+    pub exact: Option<String>,
+    /// Whether the variable's type is an integer.
+    pub is_integer: bool,
 }
 
 impl Outcome {
@@ -49,14 +56,35 @@ impl Outcome {
     /// The solution, trace or candidate, if there is one: step by step, in declaration order.
     /// A static variable appears at step 0 only.
     pub fn values(&self) -> impl Iterator<Item = Entry<'_>> {
-        self.rows.iter().enumerate().flat_map(move |(step, row)| {
-            let shown = self.columns.iter().zip(row).filter(move |(column, _)| step == 0 || column.changes);
-            shown.map(move |(column, enclosure)| Entry {
-                name: &column.name,
-                step: self.depth.map(|_| step),
-                value: Value::new(enclosure),
-            })
+        let shown = move |step| (0..self.columns.len()).filter(move |&index| step == 0 || self.columns[index].changes);
+        (0..self.rows.len()).flat_map(move |step| shown(step).filter_map(move |index| self.value(index, step)))
+    }
+
+    /// The value of the variable with this place among the declarations. A formula's solution is step 0.
+    pub fn value(&self, variable: usize, step: usize) -> Option<Entry<'_>> {
+        let (column, enclosure) = (self.columns.get(variable)?, &self.rows.get(step)?[variable]);
+        let exact = match enclosure {
+            Enclosure::Number { exact, .. } => exact.as_ref().map(ToString::to_string),
+            Enclosure::Float(value) => value.to_rational().map(|exact| exact.to_string()),
+            Enclosure::Bool(_) => None,
+        };
+        Some(Entry {
+            name: &column.name,
+            step: self.depth.map(|_| step),
+            value: Value::new(enclosure),
+            exact,
+            is_integer: column.is_integer,
         })
+    }
+
+    /// With the verdict `Safe`: the invariant that proves it, as a .hys formula.
+    pub fn invariant(&self) -> Option<&str> {
+        self.invariant.as_deref()
+    }
+
+    /// With the verdict `Safe`: a warning if it rests on runs that leave a declared range or have no successor.
+    pub fn caveat(&self) -> Option<&Diagnostic> {
+        self.caveat.as_ref()
     }
 
     /// The search's counters, by name. Which counters exist may change between versions.

@@ -15,6 +15,7 @@ pub struct Settings {
     pub(crate) options: Options,
     pub(crate) depths: Depths,
     time_limit: Option<Duration>,
+    pub(crate) skips_proofs: bool,
 }
 
 impl Settings {
@@ -34,6 +35,11 @@ impl Settings {
     pub fn set_depths(&mut self, start: usize, max: Option<usize>) {
         self.depths.start = start;
         self.depths.max = max;
+    }
+
+    /// Whether k-induction and IC3 run beside the search for traces, as they do by default.
+    pub fn set_proofs(&mut self, enabled: bool) {
+        self.skips_proofs = !enabled;
     }
 
     /// The wall-clock time for each call of [`Solver::solve`](crate::Solver::solve).

@@ -1,11 +1,11 @@
 //! From a model to an outcome. Verdicts are only renamed here, never strengthened.
 
-use isat3_bmc::Step;
+use isat3_bmc::{Event, Task};
 use isat3_solver::{Answer, Stop};
 use isat3_term::{Enclosure, Formula, Problem, Sort, Strength, System, Term, Terms, Valuation, Variable};
 
 use crate::outcome::Column;
-use crate::{Interrupt, Model, Outcome, Settings, Verdict};
+use crate::{Interrupt, Model, Outcome, Settings, Verdict, safety};
 
 /// What a search tells its observer.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -19,6 +19,12 @@ pub enum Progress {
         depth: usize,
         /// The verdict on that depth's formula; `Unknown` below the start depth.
         verdict: Verdict,
+    },
+    /// The search goes on. This comes every few milliseconds.
+    #[non_exhaustive]
+    Working {
+        /// The conflicts so far.
+        conflicts: u64,
     },
 }
 
@@ -58,8 +64,12 @@ impl Solver {
             search
         });
         observe(Progress::Started);
+        let mut pause = |statistics: &isat3_solver::Statistics| {
+            observe(Progress::Working { conflicts: statistics.conflicts });
+            true
+        };
         let row = |valuation: Valuation| variables.iter().map(|variable| valuation[variable].clone()).collect();
-        let (verdict, rows): (_, Vec<Vec<Enclosure>>) = match search.solve(terms, &[], stop, None) {
+        let (verdict, rows): (_, Vec<Vec<Enclosure>>) = match search.solve_between(terms, &[], stop, None, &mut pause) {
             Answer::Unsatisfiable => (Verdict::Unsatisfiable, Vec::new()),
             Answer::Satisfiable(witness) => {
                 (satisfiable(terms, variables.iter().copied(), witness.strength), vec![row(witness.valuation)])
@@ -68,18 +78,34 @@ impl Solver {
             Answer::Unknown => (Verdict::Unknown, Vec::new()),
         };
         let columns = variables.iter().map(|&variable| column(terms, variable, false)).collect();
-        Outcome { verdict, depth: None, columns, rows, statistics: search.statistics().clone() }
+        Outcome { verdict, depth: None, columns, rows, statistics: search.statistics(), invariant: None, caveat: None }
     }
 
     fn check_system(&mut self, system: &System, stop: &Stop, observe: &mut dyn FnMut(Progress)) -> Outcome {
         let (terms, Settings { options, depths, .. }) = (&mut self.model.terms, &self.settings);
         observe(Progress::Started);
-        let report = isat3_bmc::check(terms, system, *depths, options, stop, &mut |depth, step| {
-            let verdict = if step == Step::Refuted { Verdict::Unsatisfiable } else { Verdict::Unknown };
-            observe(Progress::Depth { depth, verdict });
+        let task = Task {
+            system,
+            depths: *depths,
+            seeks_proofs: !self.settings.skips_proofs,
+            options,
+            stop,
+            work_limit: None,
+        };
+        let report = task.check(terms, &mut |event| {
+            observe(match event {
+                Event::Skipped(depth) => Progress::Depth { depth, verdict: Verdict::Unknown },
+                Event::Refuted(depth) => Progress::Depth { depth, verdict: Verdict::Unsatisfiable },
+                Event::Working { conflicts } => Progress::Working { conflicts },
+            })
         });
+        let (mut invariant, mut caveat) = (None, None);
         let (verdict, rows) = match report.outcome {
-            isat3_bmc::Outcome::Safe => (Verdict::Safe, Vec::new()),
+            isat3_bmc::Outcome::Safe(proof) => {
+                (invariant, caveat) =
+                    (safety::invariant_text(system, &proof), task.caveat(&proof).map(safety::warning));
+                (Verdict::Safe, Vec::new())
+            }
             isat3_bmc::Outcome::Unsafe(strength, trace) => {
                 (satisfiable(terms, system.variables.iter().map(|variable| variable.current), strength), trace)
             }
@@ -92,7 +118,7 @@ impl Solver {
         }
         let columns = system.variables.iter().map(|state| column(terms, state.current, state.next.is_some())).collect();
         let depth = trace_depth.or(Some(report.depth));
-        Outcome { verdict: verdict.of_system(), depth, columns, rows, statistics: report.statistics }
+        Outcome { verdict: verdict.of_system(), depth, columns, rows, statistics: report.statistics, invariant, caveat }
     }
 }
 
@@ -106,6 +132,6 @@ fn satisfiable(terms: &Terms, mut variables: impl Iterator<Item = Term>, strengt
 }
 
 fn column(terms: &Terms, variable: Term, changes: bool) -> Column {
-    let Variable { name, .. } = terms.as_variable(variable).expect("a problem declares only variables");
-    Column { name: name.clone(), changes }
+    let Variable { name, sort, .. } = terms.as_variable(variable).expect("a problem declares only variables");
+    Column { name: name.clone(), changes, is_integer: *sort == Sort::Int }
 }

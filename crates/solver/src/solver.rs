@@ -65,11 +65,23 @@ impl Solver {
     }
 
     pub fn solve(&mut self, terms: &Terms, assumptions: &[Term], stop: &Stop, work_limit: Option<u64>) -> Answer {
+        self.solve_between(terms, assumptions, stop, work_limit, &mut |_| true)
+    }
+
+    /// Calls `pause` before each turn of an engine, and gives up if that returns false.
+    pub fn solve_between(
+        &mut self,
+        terms: &Terms,
+        assumptions: &[Term],
+        stop: &Stop,
+        work_limit: Option<u64>,
+        pause: &mut dyn FnMut(&Statistics) -> bool,
+    ) -> Answer {
         let asserted = self.assertions.len();
         self.assertions.extend_from_slice(assumptions);
         let query =
             Query { claim: Claim { terms, variables: &self.variables, constraints: &self.assertions }, asserted };
-        let (answer, places) = self.portfolio.solve(&query, stop, work_limit.unwrap_or(u64::MAX));
+        let (answer, places) = self.portfolio.solve(&query, stop, work_limit.unwrap_or(u64::MAX), pause);
         self.assertions.truncate(asserted);
         self.core = places.into_iter().map(|place| assumptions[place]).collect();
         answer

@@ -23,7 +23,9 @@ macro_rules! statistics {
 statistics! {
     /// The effort that schedules and budgets count in. A unit is about ten nanoseconds.
     work,
-    decisions,
+    /// The further work spent on proofs for all depths.
+proof_work,
+decisions,
     splits,
     conflicts,
     restarts,

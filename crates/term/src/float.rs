@@ -181,7 +181,7 @@ mod tests {
             let double = ((state >> 37) as i32 - (1 << 26)) as f64 * 2f64.powi((state >> 20 & 511) as i32 % 320 - 200);
             let rounded =
                 FloatValue::round(Format::SINGLE, &Rational::from_f64(double).unwrap(), Rounding::NearestEven);
-            assert_eq!(rounded.to_bits(), (double as f32).to_bits().into(), "{double:e}");
+            assert_eq!(rounded.to_bits(), u128::from((double as f32).to_bits()), "{double:e}");
             assert_eq!(rounded.to_rational(), Rational::from_f32(double as f32));
             assert_eq!(FloatValue::from_bits(Format::SINGLE, rounded.to_bits()), rounded);
         }

@@ -15,6 +15,7 @@ use crate::lexer::{Kind, Lexer, Token};
 use crate::limits::{MAX_WARNINGS, check_file_size};
 use crate::{Dialect, Scope, advice};
 use expression::Stacks;
+pub(crate) use machine_call::hexadecimal;
 
 type Parsed<T> = Result<T, Fault>;
 

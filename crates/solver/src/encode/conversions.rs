@@ -103,5 +103,4 @@ impl Builder<'_> {
     fn parts(&mut self, number: Number) -> (LinearForm, Lit) {
         (self.form(number.shape), number.defined)
     }
-
 }

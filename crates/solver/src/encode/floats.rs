@@ -247,7 +247,6 @@ impl Builder<'_> {
         let (nan, rank) = (self.state.trail.new_boolean().lit(true), self.auxiliary_integer(ranks(format)));
         Float { format, nan, rank: LinearForm::variable(rank), defined: Lit::TRUE }
     }
-
 }
 
 pub fn ranks(format: Format) -> [Option<Fraction>; 2] {

@@ -101,7 +101,13 @@ impl Portfolio {
     }
 
     /// The answer and, for a refutation, the places of the assumptions that it needs.
-    pub fn solve(&mut self, query: &Query, stop: &Stop, mut remaining: u64) -> (Answer, Vec<usize>) {
+    pub fn solve(
+        &mut self,
+        query: &Query,
+        stop: &Stop,
+        mut remaining: u64,
+        pause: &mut dyn FnMut(&Statistics) -> bool,
+    ) -> (Answer, Vec<usize>) {
         let mut status = [Status::Waiting; SEATS.len()];
         // Work beyond a turn is a debt, paid by sitting out.
         let mut credit = [0i64; SEATS.len()];
@@ -110,7 +116,7 @@ impl Portfolio {
             if remaining == 0 || status.iter().all(|&status| status == Status::Finished) {
                 break;
             }
-            if stop.is_due() {
+            if stop.is_due() || !pause(&self.statistics()) {
                 return (Answer::Unknown, Vec::new());
             }
             let (status, credit) = (&mut status[seat as usize], &mut credit[seat as usize]);

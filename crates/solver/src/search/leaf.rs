@@ -42,7 +42,8 @@ impl Engine {
             return Ok(None);
         }
         let model = self.state.simplex.model(&self.state.network);
-        self.state.statistics.work += 10 * model.len() as u64;
+        // The checker's share is in proportion to this.
+        self.state.statistics.work += 60 * model.len() as u64;
         let lemmas = linearize::violated_lemmas(&mut self.state, &mut self.plan, &model);
         if lemmas.is_empty() {
             let point = proposal::point(&self.state, &self.encoder, |var| model[var.index()].clone());

@@ -53,6 +53,30 @@ pub struct Arguments {
     #[arg(long, value_name = "DEPTH", value_parser = depth, allow_hyphen_values = true)]
     pub max_depth: Option<usize>,
 
+    /// Only search for traces: no k-induction and no IC3
+    #[arg(long)]
+    no_proofs: bool,
+
+    /// If the verdict is SAFE, write the invariant that proves it
+    #[arg(long, value_name = "FILE")]
+    pub invariant: Option<PathBuf>,
+
+    /// Print one JSON document, and nothing else
+    #[arg(long)]
+    pub json: bool,
+
+    /// Print the values as short rows, rounded outward
+    #[arg(long, conflicts_with = "json")]
+    table: bool,
+
+    /// Write the values as CSV
+    #[arg(long, value_name = "FILE")]
+    pub csv: Option<PathBuf>,
+
+    /// Draw the values as SVG
+    #[arg(long, value_name = "FILE")]
+    pub plot: Option<PathBuf>,
+
     /// Give up with UNKNOWN after this much wall-clock time
     #[arg(long, value_name = "SECONDS", value_parser = seconds, allow_hyphen_values = true)]
     pub timeout: Option<Duration>,
@@ -81,14 +105,18 @@ impl Arguments {
             settings.set_mpr(progress)?;
         }
         settings.set_depths(self.start_depth, self.max_depth);
+        settings.set_proofs(!self.no_proofs);
         Ok(settings)
     }
 
     pub fn style(&self) -> Style {
+        let verbose = if self.json { 0 } else { self.verbose };
         Style {
-            values: self.verbose >= 1,
-            depths: self.verbose >= 2,
-            statistics: self.verbose >= 3,
+            json: self.json,
+            table: self.table,
+            values: verbose >= 1,
+            depths: verbose >= 2,
+            statistics: verbose >= 3,
             warnings: !self.no_parse_warnings,
             hexadecimal: self.print_hex,
         }

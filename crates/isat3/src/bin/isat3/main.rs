@@ -2,7 +2,10 @@
 
 mod arguments;
 mod console;
+mod files;
 mod report;
+mod status;
+mod trace;
 mod watchdog;
 
 use std::convert::Infallible;
@@ -43,5 +46,10 @@ fn run(arguments: &Arguments, console: &Arc<Console>) -> Result<Infallible, Diag
     settings.set_time_limit(watchdog.time_left());
     let mut solver = Solver::new(model, settings);
     let outcome = solver.solve(&interrupt, |progress| console.print(|report| report.progress(progress)));
+    if let Err(error) = files::write_all(arguments, &outcome) {
+        // The verdict may have taken hours, so it is printed all the same.
+        console.print(|report| report.outcome(&outcome, watchdog.cause()).and_then(|()| report.flush()));
+        console.fail(error);
+    }
     console.finish(|report| report.outcome(&outcome, watchdog.cause()))
 }

@@ -10,6 +10,9 @@ use isat3::{Entry, Model, Outcome, Progress, Verdict};
 use nix::sys::resource::{UsageWho, getrusage};
 use nix::sys::time::TimeValLike;
 
+use crate::status::StatusLine;
+use crate::trace::{json, table};
+
 /// What is printed besides the verdict.
 #[derive(Clone, Copy)]
 pub struct Style {
@@ -19,6 +22,8 @@ pub struct Style {
     pub statistics: bool,
     pub warnings: bool,
     pub hexadecimal: bool,
+    pub json: bool,
+    pub table: bool,
 }
 
 /// Why a search was cut short.
@@ -46,15 +51,19 @@ pub struct Report {
     stage: Stage,
     /// The user time at the last timed line.
     lap_microseconds: i64,
+    status: StatusLine,
 }
 
 impl Report {
     pub fn new(style: Style) -> Self {
         let out = BufWriter::with_capacity(1 << 16, io::stdout());
-        Report { out, style, stage: Stage::Reading, lap_microseconds: 0 }
+        Report { out, style, stage: Stage::Reading, lap_microseconds: 0, status: StatusLine::new() }
     }
 
     pub fn flush(&mut self) -> io::Result<()> {
+        if !self.out.buffer().is_empty() {
+            self.status.clear();
+        }
         self.out.flush()
     }
 
@@ -88,15 +97,31 @@ impl Report {
                 self.flush()
             }
             Progress::Depth { depth, verdict } => self.depth(depth, verdict),
+            Progress::Working { conflicts, .. } => {
+                self.status.update(self.current_depth(), conflicts);
+                Ok(())
+            }
             _ => Ok(()),
         }
     }
 
+    fn current_depth(&self) -> Option<usize> {
+        if let Stage::System { depth, .. } = self.stage { Some(depth) } else { None }
+    }
+
     pub fn outcome(&mut self, outcome: &Outcome, cause: Option<Cause>) -> io::Result<()> {
+        self.status.clear();
+        outcome.caveat().into_iter().for_each(complain);
+        if self.style.json {
+            cause.filter(|_| outcome.verdict() == Verdict::Unknown).inspect(|&cause| self.explain(cause));
+            return writeln!(self.out, "{:#}", json::document(outcome));
+        }
         if self.style.statistics {
             outcome.statistics().try_for_each(|(name, count)| writeln!(self.out, "statistic {name} = {count}"))?;
         }
-        if self.style.values {
+        if self.style.table {
+            table::write(outcome, &mut self.out)?;
+        } else if self.style.values {
             outcome.values().try_for_each(|entry| self.value(&entry))?;
         }
         match (outcome.verdict(), cause) {
@@ -105,14 +130,22 @@ impl Report {
         }
     }
 
-    pub fn give_up(&mut self, cause: Cause) -> io::Result<()> {
+    fn explain(&self, cause: Cause) {
         let cause = match cause {
             Cause::Timeout => "timeout",
             Cause::Interrupt => "interrupted",
         };
+        complain(format_args!("isat3: {cause} {}", self.stage));
+    }
+
+    pub fn give_up(&mut self, cause: Cause) -> io::Result<()> {
+        self.status.clear();
         // On a terminal the note belongs after the depth lines. It is wanted even if they cannot be written.
         let flushed = self.flush();
-        complain(format_args!("isat3: {cause} {}", self.stage));
+        self.explain(cause);
+        if self.style.json {
+            return writeln!(self.out, "{:#}", json::without_values(Verdict::Unknown, self.current_depth()));
+        }
         flushed.and_then(|()| writeln!(self.out, "{}", Verdict::Unknown))
     }
 
