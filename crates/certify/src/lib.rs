@@ -6,10 +6,10 @@ mod construct;
 mod span;
 mod verify;
 
-use isat3_term::{Assignment, Term, Terms, Valuation, Witness};
+use isat3_term::{Assignment, Term, Terms, Valuation, Value, Witness};
 
 use span::{Precise, Quick};
-use verify::Proof;
+use verify::{Known, Number, Proof};
 
 /// The precisions in bits that are tried when doubles are too coarse.
 const PRECISIONS: [u32; 3] = [128, 512, 2048];
@@ -39,6 +39,20 @@ impl Claim<'_> {
     pub fn holds_near(&self, point: &Assignment, work: &mut u64) -> Option<Witness> {
         construct::prove(self, point, work)
     }
+}
+
+/// The exact values of `roots` at `point`, where they have such.
+pub fn evaluate(terms: &Terms, point: &Assignment, roots: &[Term]) -> Vec<Option<Value>> {
+    let mut evaluator = verify::Evaluator::<Quick>::new(terms, 53);
+    point.iter().for_each(|(&variable, value)| _ = evaluator.set(variable, value.into()));
+    evaluator.evaluate(roots, &|_, _, _| false);
+    let value = |&root: &Term| match evaluator.get(root).ok()? {
+        Known::Truth(truth) => Some(Value::Bool(*truth)),
+        Known::Float(float) => Some(Value::Float(*float)),
+        Known::Number(Number::Exact(number)) => Some(Value::Number(number.clone())),
+        Known::Number(_) => None,
+    };
+    roots.iter().map(value).collect()
 }
 
 enum Outcome {

@@ -17,6 +17,7 @@
 
 #![warn(missing_docs)]
 
+pub mod dead_code;
 mod diagnostic;
 mod model;
 mod number;

@@ -15,5 +15,6 @@ mod solver;
 mod statistics;
 
 pub use control::{Options, Stop};
+pub use sampler::simulator;
 pub use solver::{Answer, Solver};
 pub use statistics::Statistics;

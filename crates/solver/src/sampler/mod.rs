@@ -6,6 +6,7 @@
 mod evaluate;
 mod moves;
 mod program;
+pub mod simulator;
 
 use fastrand::Rng;
 use isat3_certify::Claim;

@@ -2,11 +2,12 @@
 
 use isat3_certify::Claim;
 use isat3_interval::IntRange;
-use isat3_term::{Assignment, End, FloatValue, Op, Sort, Term, TermMap, Terms, Value};
+use isat3_term::{Assignment, End, Op, Sort, Term, TermMap, Terms};
 use rug::Rational;
 
 use super::evaluate::{Machine, NAN};
 use super::moves::Input;
+use super::simulator::value_of;
 
 /// The place of an instruction, and of its value.
 pub type Slot = u32;
@@ -28,7 +29,7 @@ pub struct Program {
     pub inputs: Vec<Input>,
     /// Formulas that must be true, and defined variables that must be in range.
     pub goals: Vec<Slot>,
-    slots: TermMap<Slot>,
+    pub slots: TermMap<Slot>,
 }
 
 impl Program {
@@ -38,9 +39,18 @@ impl Program {
             claim.constraints.iter().flat_map(|&constraint| terms.conjuncts(constraint)).collect();
         let mut definitions = TermMap::default();
         definitions.extend(conjuncts.iter().rev().filter_map(|&conjunct| definition(terms, conjunct)));
+        Program::with_definitions(terms, claim.variables, &conjuncts, &definitions, hint)
+    }
+
+    pub fn with_definitions(
+        terms: &Terms,
+        variables: &[Term],
+        goals: &[Term],
+        definitions: &TermMap<Term>,
+        hint: impl Fn(Term) -> Option<IntRange>,
+    ) -> Option<Program> {
         let mut program = Program::default();
-        let mut pending: Vec<(Term, bool)> =
-            claim.variables.iter().chain(&conjuncts).rev().map(|&term| (term, false)).collect();
+        let mut pending: Vec<(Term, bool)> = variables.iter().chain(goals).rev().map(|&term| (term, false)).collect();
         let mut is_open = TermMap::default();
         while let Some((term, is_ready)) = pending.pop() {
             let operands = definitions.get(&term).map_or(terms.operands(term), std::slice::from_ref);
@@ -57,7 +67,7 @@ impl Program {
                 pending.extend(operands.iter().map(|&operand| (operand, false)));
             }
         }
-        program.goals.extend(conjuncts.iter().map(|conjunct| program.slots[conjunct]));
+        program.goals.extend(goals.iter().map(|goal| program.slots[goal]));
         Some(program)
     }
 
@@ -96,11 +106,7 @@ impl Program {
     }
 
     pub fn assignment(&self, claim: &Claim, machine: &Machine) -> Assignment {
-        let value = |variable: Term| match (claim.terms.sort(variable), machine.get(self.slots[&variable])) {
-            (Sort::Bool, truth) => Value::Bool(truth != 0),
-            (Sort::Float(format), rank) => Value::Float(FloatValue { format, rank: (rank != NAN).then_some(rank) }),
-            (_, whole) => Value::Number(whole.into()),
-        };
+        let value = |variable: Term| value_of(claim.terms.sort(variable), machine.get(self.slots[&variable]));
         claim.variables.iter().map(|&variable| (variable, value(variable))).collect()
     }
 }

@@ -27,7 +27,7 @@ pub struct Arguments {
 
     /// Print progress and values; twice, each depth; three times, statistics
     #[arg(short, long, action = ArgAction::Count)]
-    verbose: u8,
+    pub verbose: u8,
 
     /// Print no warnings about the model's text
     #[arg(short, long)]
@@ -80,6 +80,34 @@ pub struct Arguments {
     /// Give up with UNKNOWN after this much wall-clock time
     #[arg(long, value_name = "SECONDS", value_parser = seconds, allow_hyphen_values = true)]
     pub timeout: Option<Duration>,
+
+    /// Read FILE as C, and report which of its blocks are dead
+    #[arg(long, help_heading = "Dead code", conflicts_with_all = ["isat_solver", "table", "csv", "plot", "invariant"])]
+    pub dead_code: bool,
+
+    /// Analyse calls of this function only; may be repeated [default: every external function]
+    #[arg(long, value_name = "FUNCTION", help_heading = "Dead code", requires = "dead_code")]
+    pub entry: Vec<String>,
+
+    /// Print a SARIF 2.1.0 log, and nothing else
+    #[arg(long, help_heading = "Dead code", requires = "dead_code", conflicts_with = "json")]
+    pub sarif: bool,
+
+    /// Exit with 2 if a block is dead
+    #[arg(long, help_heading = "Dead code", requires = "dead_code")]
+    pub fail_on_dead: bool,
+
+    /// Write the translation as a .hys formula
+    #[arg(long, value_name = "FILE", help_heading = "Dead code", requires = "dead_code")]
+    pub emit_hys: Option<PathBuf>,
+
+    /// Write a C driver that replays the witnesses
+    #[arg(long, value_name = "FILE", help_heading = "Dead code", requires = "dead_code")]
+    pub emit_tests: Option<PathBuf>,
+
+    /// Flags for the C preprocessor
+    #[arg(last = true, value_name = "FLAGS", help_heading = "Dead code", requires = "dead_code")]
+    pub preprocessor_flags: Vec<String>,
 }
 
 impl Arguments {

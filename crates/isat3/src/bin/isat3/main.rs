@@ -3,6 +3,7 @@
 mod arguments;
 mod console;
 mod files;
+mod findings;
 mod report;
 mod status;
 mod trace;
@@ -21,6 +22,12 @@ use watchdog::Watchdog;
 fn main() {
     let arguments = Arguments::parse_or_exit();
     env_logger::init();
+    if arguments.dead_code {
+        std::process::exit(findings::run(&arguments).unwrap_or_else(|error| {
+            report::complain(error);
+            1
+        }));
+    }
     let console = Console::start(arguments.style());
     let Err(error) = run(&arguments, &console);
     console.fail(error)

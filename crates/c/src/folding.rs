@@ -1,0 +1,142 @@
+//! Builds terms, and folds constants on the way: that is what ends a counted loop and resolves a pointer.
+
+use isat3_term::{FloatOp, IntOp, Op, Sort, Term, Terms, Word};
+use rug::Rational;
+
+pub struct Folder {
+    pub terms: Terms,
+    pub yes: Term,
+    pub no: Term,
+}
+
+impl Folder {
+    pub fn new() -> Self {
+        let mut terms = Terms::new();
+        Folder { yes: terms.boolean(true), no: terms.boolean(false), terms }
+    }
+
+    pub fn number(&mut self, value: impl Into<Rational>) -> Term {
+        self.terms.number(value)
+    }
+
+    pub fn as_integer(&self, term: Term) -> Option<i128> {
+        self.terms.as_number(term)?.numer().to_i128()
+    }
+
+    pub fn is_constant(&self, term: Term) -> bool {
+        matches!(self.terms.op(term), Op::Bool(_) | Op::Number(_) | Op::FloatConstant(_))
+    }
+
+    pub fn apply(&mut self, op: Op, operands: &[Term]) -> Term {
+        let integer = |place: usize| operands.get(place).and_then(|&operand| self.as_integer(operand));
+        match (op, integer(0), integer(1)) {
+            (Op::Add, Some(0), _) | (Op::Mul, Some(1), _) => return operands[1],
+            (Op::Add, _, Some(0)) | (Op::Mul, _, Some(1)) => return operands[0],
+            (Op::Equal, ..) if operands[0] == operands[1] => return self.yes,
+            _ => {}
+        }
+        let term = self.terms.apply(op, operands);
+        if !operands.iter().all(|&operand| self.is_constant(operand)) {
+            return term;
+        }
+        let value = isat3_certify::evaluate(&self.terms, &Default::default(), &[term]).remove(0);
+        value.map_or(term, |value| self.terms.constant(&value))
+    }
+
+    pub fn float(&mut self, op: FloatOp, operands: &[Term]) -> Term {
+        self.apply(Op::Float(op), operands)
+    }
+
+    pub fn with_number(&mut self, op: Op, left: Term, right: impl Into<Rational>) -> Term {
+        let right = self.number(right);
+        self.apply(op, &[left, right])
+    }
+
+    pub fn minus(&mut self, left: Term, right: Term) -> Term {
+        let negated = self.apply(Op::Neg, &[right]);
+        self.apply(Op::Add, &[left, negated])
+    }
+
+    pub fn wrap(&mut self, term: Term, word: Word) -> Term {
+        if self.terms.op(term) == Op::Indicator && word.width > 1 {
+            term
+        } else {
+            self.apply(Op::Int(IntOp::Wrap(word)), &[term])
+        }
+    }
+
+    /// `0 <= term < end`
+    pub fn is_index(&mut self, term: Term, end: usize) -> Term {
+        let (negative, below) = (self.with_number(Op::Less, term, 0), self.with_number(Op::Less, term, end));
+        self.and_not(below, negative)
+    }
+
+    pub fn not(&mut self, formula: Term) -> Term {
+        match self.terms.op(formula) {
+            Op::Bool(truth) => self.terms.boolean(!truth),
+            Op::Not => self.terms.operands(formula)[0],
+            _ => self.terms.not(formula),
+        }
+    }
+
+    pub fn and(&mut self, a: Term, b: Term) -> Term {
+        self.junction(Op::And, self.yes, self.no, a, b)
+    }
+
+    pub fn and_not(&mut self, a: Term, b: Term) -> Term {
+        let denied = self.not(b);
+        self.and(a, denied)
+    }
+
+    pub fn or(&mut self, a: Term, b: Term) -> Term {
+        self.junction(Op::Or, self.no, self.yes, a, b)
+    }
+
+    fn junction(&mut self, op: Op, neutral: Term, decisive: Term, a: Term, b: Term) -> Term {
+        match () {
+            () if a == neutral || b == decisive || a == b => b,
+            () if b == neutral || a == decisive => a,
+            () => self.terms.apply(op, &[a, b]),
+        }
+    }
+
+    pub fn ite(&mut self, condition: Term, yes: Term, no: Term) -> Term {
+        let as_formula = |folder: &mut Self, term: Term| match folder.as_integer(term) {
+            Some(bit @ (0 | 1)) => Some(folder.terms.boolean(bit == 1)),
+            _ => (folder.terms.op(term) == Op::Indicator).then(|| folder.terms.operands(term)[0]),
+        };
+        match self.terms.op(condition) {
+            _ if yes == no => yes,
+            Op::Bool(truth) => {
+                if truth {
+                    yes
+                } else {
+                    no
+                }
+            }
+            _ if yes == self.yes => self.or(condition, no),
+            _ if no == self.no => self.and(condition, yes),
+            _ if yes == self.no => self.and_not(no, condition),
+            _ => match as_formula(self, yes).zip(as_formula(self, no)) {
+                Some((yes, no)) => {
+                    let choice = self.ite(condition, yes, no);
+                    self.apply(Op::Indicator, &[choice])
+                }
+                None => self.terms.apply(Op::Ite, &[condition, yes, no]),
+            },
+        }
+    }
+
+    /// C's test of a number against 0.
+    pub fn is_nonzero(&mut self, term: Term) -> Term {
+        let is_zero = match self.terms.sort(term) {
+            _ if self.terms.op(term) == Op::Indicator => return self.terms.operands(term)[0],
+            Sort::Float(format) => {
+                let zero = self.terms.float(isat3_term::FloatValue::zero(format, false));
+                self.float(FloatOp::Equal, &[term, zero])
+            }
+            _ => self.with_number(Op::Equal, term, 0),
+        };
+        self.not(is_zero)
+    }
+}

@@ -1,0 +1,68 @@
+//! One call of any of a set of entries, from any static state, as terms.
+
+use isat3_term::{Term, TermMap};
+
+pub struct Harness {
+    pub entries: Vec<Entry>,
+    /// An integer that picks the entry.
+    pub selector: Term,
+    pub state: Vec<StateCell>,
+    pub inputs: Vec<Input>,
+    pub probes: Vec<Probe>,
+    /// The call may return.
+    pub may_return: Term,
+    /// The call returns, and neither its path nor the next state rests on a guess.
+    pub surely_returns: Term,
+    /// A write may leave its object, after which nothing is known.
+    pub corrupts_memory: Term,
+    /// The first cut is that between calls, with the state's variables as its first copy.
+    pub cuts: Vec<Cut>,
+    /// What each guess stands for.
+    pub guesses: TermMap<String>,
+}
+
+pub struct Entry {
+    pub name: String,
+    pub parameters: Vec<Parameter>,
+}
+
+pub struct Parameter {
+    pub name: String,
+    /// As written.
+    pub declaration: String,
+    /// For a pointer that needs memory: the number of elements.
+    pub elements: Option<usize>,
+}
+
+pub struct StateCell {
+    pub variable: Term,
+    /// A constant.
+    pub initial: Term,
+    pub next: Term,
+}
+
+pub struct Input {
+    pub variable: Term,
+    /// As C spells it, such as `s[0].gain`. A Boolean variable says that this pointer is null.
+    pub lvalue: String,
+    /// The entry whose argument it is; nothing for an external variable.
+    pub entry: Option<usize>,
+}
+
+pub struct Probe {
+    pub block: usize,
+    /// Holds whenever the block runs.
+    pub possibly: Term,
+    /// The block runs, whatever the guesses are.
+    pub surely: Term,
+}
+
+/// A point where values were replaced by variables: between calls, or at the head of a loop. Whatever holds of the
+/// values at every arrival may be assumed of every copy.
+#[derive(Clone, Default)]
+pub struct Cut {
+    /// Variables, with the condition under which they are in use.
+    pub copies: Vec<(Term, Vec<Term>)>,
+    /// Values, with the condition under which they arrive. The first arrival does not depend on the copies.
+    pub arrivals: Vec<(Term, Vec<Term>)>,
+}

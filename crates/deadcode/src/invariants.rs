@@ -1,0 +1,189 @@
+//! Bounds on the variables of each cut that hold by induction.
+//!
+//! All candidates are assumed at once. One that an arrival can violate gives way to a weaker one, until none does.
+
+use isat3_c::Cut;
+use isat3_solver::simulator::{Packed, pack, value_of};
+use isat3_term::{FloatOp, FloatValue, Op, Rounding, Sort, Term, Terms, Value};
+
+use crate::analysis::{Finding, Session};
+use crate::history::{History, constant_value};
+
+const QUERY_WORK: u64 = 1_000_000;
+
+#[derive(Clone, Copy, PartialEq)]
+enum Shape {
+    AtMost,
+    AtLeast,
+    IsNumber,
+}
+
+/// The candidates of one shape for one variable, strongest last.
+struct Ladder {
+    cut: usize,
+    place: usize,
+    shape: Shape,
+    bounds: Vec<Term>,
+    /// Doubles with each failure, so that a ladder that will not hold is soon used up.
+    stride: usize,
+}
+
+impl Ladder {
+    /// A bound says nothing about NaN.
+    fn formula(&self, terms: &mut Terms, value: Term) -> Option<Term> {
+        let bound = *self.bounds.last()?;
+        let less = if terms.sort(value) == Sort::Int { Op::Less } else { Op::Float(FloatOp::Less) };
+        let violation = match self.shape {
+            Shape::AtMost => terms.apply(less, &[bound, value]),
+            Shape::AtLeast => terms.apply(less, &[value, bound]),
+            Shape::IsNumber => terms.apply(Op::Float(FloatOp::IsNan), &[value]),
+        };
+        Some(terms.not(violation))
+    }
+
+    fn holds_of_all(&self, terms: &mut Terms, rows: &[(Term, Vec<Term>)]) -> Option<Term> {
+        let each = rows.iter().map(|(condition, values)| {
+            self.formula(terms, values[self.place]).map(|formula| terms.implies(*condition, formula))
+        });
+        let each: Vec<Term> = each.collect::<Option<_>>()?;
+        Some(terms.and(&each))
+    }
+}
+
+/// Asserts the invariants that can matter to `goals`.
+pub fn establish(session: &mut Session, history: &History, goals: &[Term]) {
+    let cuts = &history.harness.cuts;
+    let mut ladders: Vec<Ladder> = relevant(&session.terms, cuts, goals)
+        .into_iter()
+        .flat_map(|(cut, place)| ladders(&mut session.terms, history, cut, place))
+        .collect();
+    let assumed = |ladders: &[Ladder], terms: &mut Terms| -> Vec<Term> {
+        ladders.iter().filter_map(|ladder| ladder.holds_of_all(terms, &cuts[ladder.cut].copies)).collect()
+    };
+    // For each ladder that has been proved, the assumptions that the proof used.
+    let mut supports: Vec<Option<Vec<Term>>> = vec![None; ladders.len()];
+    while let Some(index) =
+        (0..ladders.len()).find(|&index| supports[index].is_none() && !ladders[index].bounds.is_empty())
+    {
+        let (mut assumptions, cut) = (assumed(&ladders, &mut session.terms), &cuts[ladders[index].cut]);
+        let ladder = &mut ladders[index];
+        assumptions
+            .extend(ladder.holds_of_all(&mut session.terms, &cut.arrivals).map(|holds| session.terms.not(holds)));
+        if let Finding::Impossible = session.ask(&assumptions, QUERY_WORK) {
+            supports[index] = Some(session.core().to_vec());
+            continue;
+        }
+        let withdrawn = ladder.holds_of_all(&mut session.terms, &cut.copies);
+        supports.iter_mut().for_each(|support| {
+            _ = support.take_if(|used| withdrawn.is_some_and(|withdrawn| used.contains(&withdrawn)))
+        });
+        // The weakest bound always gets its turn.
+        ladder
+            .bounds
+            .truncate(ladder.bounds.len().saturating_sub(ladder.stride).max(usize::from(ladder.bounds.len() > 1)));
+        ladder.stride *= 2;
+    }
+    assumed(&ladders, &mut session.terms).into_iter().for_each(|invariant| session.assert(invariant));
+}
+
+/// The cuts and places of the variables that the goals depend on, also through earlier calls and iterations.
+fn relevant(terms: &Terms, cuts: &[Cut], goals: &[Term]) -> Vec<(usize, usize)> {
+    let (mut roots, mut found) = (goals.to_vec(), Vec::new());
+    loop {
+        let (used, before) = (terms.variables_in(&roots), found.len());
+        for (index, cut) in cuts.iter().enumerate() {
+            for place in 0..cut.copies[0].1.len() {
+                if !found.contains(&(index, place))
+                    && cut.copies.iter().any(|copy| used.binary_search(&copy.1[place]).is_ok())
+                {
+                    found.push((index, place));
+                    roots.extend(cut.arrivals.iter().map(|arrival| arrival.1[place]));
+                }
+            }
+        }
+        if found.len() == before {
+            return found;
+        }
+    }
+}
+
+fn ladders(terms: &mut Terms, history: &History, cut: usize, place: usize) -> Vec<Ladder> {
+    let Cut { copies, arrivals } = &history.harness.cuts[cut];
+    let (variable, first) = (copies[0].1[place], arrivals[0].1[place]);
+    let sort = terms.sort(variable);
+    let cone = terms.cone(&arrivals[1..].iter().flat_map(|arrival| [arrival.0, arrival.1[place]]).collect::<Vec<_>>());
+    let start = constant_value(terms, first).map(|value| pack(&value));
+    let observed: Vec<Packed> = if cut == 0 {
+        (0..history.len()).map(|node| history.state(node)[place]).collect()
+    } else {
+        start.into_iter().collect()
+    };
+    let numbers = || {
+        observed
+            .iter()
+            .copied()
+            .filter(|&value| value_of(sort, value) != Value::Float(FloatValue::nan(format_of(sort))))
+    };
+    let mut landmarks: Vec<Packed> = cone
+        .iter()
+        .filter_map(|&term| landmark(terms, term, sort))
+        .flatten()
+        .chain(numbers().min())
+        .chain(numbers().max())
+        .collect();
+    landmarks.sort_unstable();
+    landmarks.dedup();
+    let ladder = |shape, bounds| Ladder { cut, place, shape, bounds, stride: 1 };
+    let mut constants =
+        |values: Vec<Packed>| values.into_iter().map(|value| terms.constant(&value_of(sort, value))).collect();
+    let mut ladders = vec![
+        ladder(
+            Shape::AtMost,
+            constants(landmarks.iter().rev().copied().filter(|&value| Some(value) >= numbers().max()).collect()),
+        ),
+        ladder(
+            Shape::AtLeast,
+            constants(
+                landmarks
+                    .iter()
+                    .copied()
+                    .filter(|&value| numbers().min().is_none_or(|lowest| value <= lowest))
+                    .collect(),
+            ),
+        ),
+    ];
+    if sort != Sort::Int && numbers().count() == observed.len() {
+        ladders.push(ladder(Shape::IsNumber, vec![first]));
+    }
+    // In a loop, a variable may also stay on one side of where it began, or of a value that it is compared with.
+    let compared = cone
+        .iter()
+        .filter(|&&term| terms.sort(term) == Sort::Bool && terms.operands(term).contains(&variable))
+        .flat_map(|&term| terms.operands(term));
+    let is_steady = |&bound: &Term| {
+        terms.sort(bound) == sort && terms.variables_in(&[bound]).last().is_some_and(|&youngest| youngest < copies[0].0)
+    };
+    for bound in compared.copied().chain([first]).filter(|bound| cut > 0 && is_steady(bound)) {
+        ladders.extend([Shape::AtMost, Shape::AtLeast].map(|shape| ladder(shape, vec![bound])));
+    }
+    ladders
+}
+
+fn format_of(sort: Sort) -> isat3_term::Format {
+    if let Sort::Float(format) = sort { format } else { isat3_term::Format::SINGLE }
+}
+
+/// Bounds that a constant of the program suggests: itself, and what rounding or one more step may make of it.
+fn landmark(terms: &Terms, constant: Term, sort: Sort) -> Option<[Packed; 3]> {
+    let value = terms.as_number(constant).cloned().or_else(|| terms.as_float(constant)?.to_rational())?;
+    match sort {
+        Sort::Float(format) if terms.sort(constant) != Sort::Int => {
+            let rank = |value| FloatValue::round(format, &value, Rounding::NearestEven).rank;
+            Some([rank(value.clone())?, rank(-value.clone())?, rank(value * 2)?])
+        }
+        Sort::Int if terms.sort(constant) == Sort::Int => {
+            value.numer().to_i128().filter(|value| value.abs() < 1 << 64).map(|value| [value - 1, value, value + 1])
+        }
+        _ => None,
+    }
+}

@@ -1,0 +1,130 @@
+//! Dead-code analysis of C.
+
+use std::path::Path;
+
+use isat3_c::{BlockKind, Program};
+
+use crate::{Diagnostic, Interrupt, Settings};
+
+/// What is known of a block.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Status {
+    /// Proved never to run.
+    Dead,
+    /// The last of these calls runs it, if the first starts from the initial state.
+    Reachable(Vec<Call>),
+    /// With the reason.
+    Undecided(String),
+}
+
+/// One call of an entry.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Call {
+    /// The entry's name.
+    pub function: String,
+    /// Arguments and external variables, as C lvalues and constants. Those that are left out do not matter.
+    pub inputs: Vec<(String, String)>,
+}
+
+/// A function's body, a branch arm, a case, a loop body, or the code after a jump.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Block {
+    /// The function around it.
+    pub function: String,
+    /// What kind of block it is, in words.
+    pub kind: &'static str,
+    /// The file, as the preprocessor names it.
+    pub file: String,
+    /// The first line, from 1.
+    pub line: usize,
+    /// The column of its start, from 1.
+    pub column: usize,
+    /// The last line, inclusive.
+    pub end_line: usize,
+    /// Whether it can run.
+    pub status: Status,
+    /// Whether the block around it is dead, so that this one needs no warning of its own.
+    pub is_within_dead_code: bool,
+}
+
+/// A C file, and the status of each of its blocks.
+pub struct Analysis {
+    program: Program,
+    statuses: Vec<isat3_deadcode::Status>,
+}
+
+impl Analysis {
+    /// Runs the C compiler that `CC` names, or `cc`, as the preprocessor with `flags`. Without `entries`, every
+    /// function with external linkage is one.
+    pub fn of_file(
+        path: impl AsRef<Path>,
+        flags: &[String],
+        entries: &[String],
+        settings: &Settings,
+        interrupt: &Interrupt,
+    ) -> Result<Self, Diagnostic> {
+        let stop = settings.stop_from_now(interrupt);
+        let program = isat3_c::read(path.as_ref(), flags, entries).map_err(Diagnostic::new)?;
+        Ok(Analysis { statuses: isat3_deadcode::analyse(&program, &stop, 1), program })
+    }
+
+    /// By first line, and on one line the smaller block first.
+    pub fn blocks(&self) -> Vec<Block> {
+        let Program { blocks, is_analysed, .. } = &self.program;
+        let mut order: Vec<usize> = (0..blocks.len()).filter(|&index| is_analysed[index]).collect();
+        let nesting = |index: usize| std::iter::successors(Some(index), |&index| blocks[index].parent).count();
+        order.sort_by_cached_key(|&index| {
+            (
+                blocks[index].line,
+                blocks[index].end_line,
+                blocks[index].kind == BlockKind::Choice,
+                std::cmp::Reverse(nesting(index)),
+            )
+        });
+        order.into_iter().map(|index| self.block(index)).collect()
+    }
+
+    fn block(&self, index: usize) -> Block {
+        let isat3_c::Block { function, kind, file, line, column, end_line, parent, .. } =
+            self.program.blocks[index].clone();
+        let call = |call: &isat3_deadcode::Call| {
+            let harness = &self.program.harnesses[call.harness];
+            let inputs = call
+                .inputs
+                .iter()
+                .map(|(place, value)| (harness.inputs[*place].lvalue.clone(), isat3_deadcode::spell(value)));
+            Call { function: harness.entries[call.entry].name.clone(), inputs: inputs.collect() }
+        };
+        let status = match &self.statuses[index] {
+            isat3_deadcode::Status::Dead => Status::Dead,
+            isat3_deadcode::Status::Reachable(calls) => Status::Reachable(calls.iter().map(call).collect()),
+            isat3_deadcode::Status::Undecided(reason) => Status::Undecided(reason.clone()),
+        };
+        let kind = match kind {
+            BlockKind::Function => "function body",
+            BlockKind::Branch => "branch",
+            BlockKind::Choice => "arm of ?:",
+            BlockKind::LoopBody => "loop body",
+            BlockKind::Label => "labelled code",
+            BlockKind::AfterJump => "code after a jump",
+        };
+        let is_within_dead_code = parent.is_some_and(|parent| self.statuses[parent] == isat3_deadcode::Status::Dead);
+        Block { function, kind, file, line, column, end_line, status, is_within_dead_code }
+    }
+
+    /// The translation as a .hys formula with a Boolean for each block.
+    pub fn to_hys(&self) -> Result<String, Diagnostic> {
+        isat3_deadcode::hys_text(&self.program).ok_or_else(|| Diagnostic::new("the .hys language has no long double"))
+    }
+
+    /// A C program that includes the analysed file by the name `include`, and replays every witness.
+    pub fn to_test_driver(&self, include: &str) -> Result<String, Diagnostic> {
+        match self.program.is_snippet {
+            true => Err(Diagnostic::new("a test driver needs functions to call, and this file is a snippet")),
+            false if include.contains(['"', '\n']) => Err(Diagnostic::new("a file with this name cannot be included")),
+            false => Ok(isat3_deadcode::test_driver(&self.program, &self.statuses, include)),
+        }
+    }
+}

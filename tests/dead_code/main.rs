@@ -1,0 +1,134 @@
+//! `--dead-code`, against marked programs and against the C compiler.
+
+mod random;
+
+use std::fs;
+use std::path::Path;
+use std::process::{Command, Output};
+
+use serde_json::Value;
+
+fn isat3(folder: &Path, arguments: &[&str]) -> Output {
+    Command::new(env!("CARGO_BIN_EXE_isat3"))
+        .args(["--dead-code", "case.c"])
+        .args(arguments)
+        .current_dir(folder)
+        .output()
+        .unwrap()
+}
+
+fn blocks(folder: &Path, source: &str) -> Vec<Value> {
+    fs::write(folder.join("case.c"), source).unwrap();
+    let output = isat3(folder, &["--json"]);
+    assert!(output.status.success(), "{output:?}\n{source}");
+    serde_json::from_slice::<Value>(&output.stdout).unwrap()["blocks"].as_array().unwrap().clone()
+}
+
+fn status_at(blocks: &[Value], line: u64) -> &str {
+    let span = |block: &Value| ["line", "end_line"].map(|key| block[key].as_u64().unwrap());
+    let around = blocks.iter().filter(|block| (span(block)[0]..=span(block)[1]).contains(&line));
+    around
+        .min_by_key(|block| span(block)[1] - span(block)[0])
+        .map_or("no block", |block| block["status"].as_str().unwrap())
+}
+
+/// Compiles a file and returns what it prints.
+fn compile_and_run(folder: &Path, file: &str, flags: &[&str]) -> String {
+    let compiled = Command::new("cc")
+        .args([file, "-w", "-fwrapv", "-ffp-contract=off", "-o", "program", "-lm"])
+        .args(flags)
+        .current_dir(folder)
+        .output()
+        .unwrap();
+    assert!(compiled.status.success(), "{}", String::from_utf8_lossy(&compiled.stderr));
+    let output = Command::new(folder.join("program")).output().unwrap();
+    assert!(output.status.success(), "{output:?}");
+    String::from_utf8(output.stdout).unwrap()
+}
+
+/// A mark with a `?` lets undecided pass.
+fn check_marks(name: &str, source: &str, blocks: &[Value]) {
+    for (line, text) in (1..).zip(source.lines()) {
+        let Some((_, mark)) = text.strip_suffix(" */").and_then(|text| text.rsplit_once("/* ")) else { continue };
+        if ["dead", "reachable", "undecided"].contains(&mark.trim_end_matches('?')) {
+            let status = status_at(blocks, line);
+            assert!(
+                status == mark.trim_end_matches('?') || mark.ends_with('?') && status == "undecided",
+                "{name}, line {line}: {status}"
+            );
+        }
+    }
+}
+
+#[test]
+fn marked_blocks_get_their_status() {
+    let folder = tempfile::tempdir().unwrap();
+    for (name, case) in include_str!("marked.toml").parse::<toml::Table>().unwrap() {
+        let source = case["input"].as_str().unwrap();
+        check_marks(&name, source, &blocks(folder.path(), source));
+    }
+}
+
+#[test]
+fn the_example_is_settled_and_its_exports_work() {
+    let (folder, source) = (tempfile::tempdir().unwrap(), include_str!("../../examples/c/pump-controller.c"));
+    let blocks = blocks(folder.path(), source);
+    check_marks("the example", source, &blocks);
+    let count = |status: &str| blocks.iter().filter(|block| block["status"] == status).count();
+    assert_eq!((count("dead"), count("undecided")), (source.matches("/* dead */").count(), 0));
+    let output =
+        isat3(folder.path(), &["--sarif", "--fail-on-dead", "--emit-tests", "driver.c", "--emit-hys", "model.hys"]);
+    assert_eq!(output.status.code(), Some(2));
+    assert_eq!(
+        serde_json::from_slice::<Value>(&output.stdout).unwrap()["runs"][0]["results"].as_array().unwrap().len(),
+        count("dead")
+    );
+    assert_eq!(compile_and_run(folder.path(), "driver.c", &[]).matches("replayed").count(), count("reachable"));
+    let model = fs::read_to_string(folder.path().join("model.hys")).unwrap() + "block_113_9;";
+    let model = isat3::Model::read("model.hys", model.as_bytes(), isat3::Syntax::Extended).unwrap();
+    assert_eq!(
+        isat3::Solver::new(model, Default::default()).solve(&Default::default(), |_| {}).verdict(),
+        isat3::Verdict::Unsatisfiable
+    );
+}
+
+#[test]
+fn bad_files_get_errors_with_their_place() {
+    let folder = tempfile::tempdir().unwrap();
+    let deep = format!("int f(void) {{\n return {}1{}; }}", "(".repeat(5000), ")".repeat(5000));
+    for source in
+        ["int f(int n) {\n return n +; }", "int f(void) {\n return m; }", "void f(void) {\n goto out; }", &deep]
+    {
+        fs::write(folder.path().join("case.c"), source).unwrap();
+        let output = isat3(folder.path(), &[]);
+        assert_eq!(output.status.code(), Some(1));
+        assert!(output.stderr.starts_with(b"isat3: in 'case.c' around line 2,"), "{output:?}");
+    }
+}
+
+#[test]
+fn random_programs_agree_with_the_compiler() {
+    let (folder, mut counts) = (tempfile::tempdir().unwrap(), [0; 2]);
+    for seed in 0..std::env::var("SEEDS").map_or(12, |count| count.parse().unwrap()) {
+        let source = random::program(seed);
+        let blocks = blocks(folder.path(), &source);
+        fs::write(folder.path().join("fuzz.c"), random::FUZZER).unwrap();
+        let hit_by_chance = compile_and_run(folder.path(), "fuzz.c", &[]);
+        assert!(isat3(folder.path(), &["--emit-tests", "driver.c"]).status.success());
+        let hit_by_witness =
+            compile_and_run(folder.path(), "driver.c", &["-DISAT3_AFTER(line)=printf(\"<%d>\\n\", hit[line] * line)"]);
+        for (line, _) in (1..).zip(source.lines()).filter(|(_, text)| text.starts_with("hit[")) {
+            let (status, mark) = (status_at(&blocks, line), format!("<{line}>"));
+            assert!(status != "dead" || !hit_by_chance.contains(&mark), "seed {seed}: line {line} runs\n{source}");
+            assert!(
+                status != "reachable" || hit_by_witness.contains(&mark),
+                "seed {seed}: line {line} is missed\n{source}"
+            );
+            counts
+                .iter_mut()
+                .zip(["dead", "reachable"])
+                .for_each(|(count, wanted)| *count += u32::from(status == wanted));
+        }
+    }
+    assert!(counts.iter().all(|&count| count > 20), "{counts:?}");
+}
