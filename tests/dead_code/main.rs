@@ -46,6 +46,11 @@ fn compile_and_run(folder: &Path, file: &str, flags: &[&str]) -> String {
     String::from_utf8(output.stdout).unwrap()
 }
 
+fn replay(folder: &Path, flags: &[&str]) -> String {
+    fs::write(folder.join("driver.c"), isat3(folder, &["--emit-tests"]).stdout).unwrap();
+    compile_and_run(folder, "driver.c", flags)
+}
+
 /// A mark with a `?` lets undecided pass.
 fn check_marks(name: &str, source: &str, blocks: &[Value]) {
     for (line, text) in (1..).zip(source.lines()) {
@@ -76,15 +81,14 @@ fn the_example_is_settled_and_its_exports_work() {
     check_marks("the example", source, &blocks);
     let count = |status: &str| blocks.iter().filter(|block| block["status"] == status).count();
     assert_eq!((count("dead"), count("undecided")), (source.matches("/* dead */").count(), 0));
-    let output =
-        isat3(folder.path(), &["--sarif", "--fail-on-dead", "--emit-tests", "driver.c", "--emit-hys", "model.hys"]);
+    let output = isat3(folder.path(), &["--sarif", "--fail-on-dead"]);
     assert_eq!(output.status.code(), Some(2));
     assert_eq!(
         serde_json::from_slice::<Value>(&output.stdout).unwrap()["runs"][0]["results"].as_array().unwrap().len(),
         count("dead")
     );
-    assert_eq!(compile_and_run(folder.path(), "driver.c", &[]).matches("replayed").count(), count("reachable"));
-    let model = fs::read_to_string(folder.path().join("model.hys")).unwrap() + "block_113_9;";
+    assert_eq!(replay(folder.path(), &[]).matches("replayed").count(), count("reachable"));
+    let model = String::from_utf8(isat3(folder.path(), &["--emit-hys"]).stdout).unwrap() + "block_113_9;";
     let model = isat3::Model::read("model.hys", model.as_bytes(), isat3::Syntax::Extended).unwrap();
     assert_eq!(
         isat3::Solver::new(model, Default::default()).solve(&Default::default(), |_| {}).verdict(),
@@ -114,9 +118,8 @@ fn random_programs_agree_with_the_compiler() {
         let blocks = blocks(folder.path(), &source);
         fs::write(folder.path().join("fuzz.c"), random::FUZZER).unwrap();
         let hit_by_chance = compile_and_run(folder.path(), "fuzz.c", &[]);
-        assert!(isat3(folder.path(), &["--emit-tests", "driver.c"]).status.success());
-        let hit_by_witness =
-            compile_and_run(folder.path(), "driver.c", &["-DISAT3_AFTER(line)=printf(\"<%d>\\n\", hit[line] * line)"]);
+
+        let hit_by_witness = replay(folder.path(), &["-DISAT3_AFTER(line)=printf(\"<%d>\\n\", hit[line] * line)"]);
         for (line, _) in (1..).zip(source.lines()).filter(|(_, text)| text.starts_with("hit[")) {
             let (status, mark) = (status_at(&blocks, line), format!("<{line}>"));
             assert!(status != "dead" || !hit_by_chance.contains(&mark), "seed {seed}: line {line} runs\n{source}");

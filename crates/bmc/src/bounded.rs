@@ -12,6 +12,7 @@ const DEAD_END_WORK: u64 = 100_000;
 /// Proofs get one unit of work for this many of the search for traces, once that has used its head start.
 const PROOF_DIVISOR: u64 = 6;
 const HEAD_START: u64 = 300_000;
+const DEEP: usize = 200;
 
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Depths {
@@ -79,6 +80,11 @@ impl Task<'_> {
         };
         let mut statistics = search.solver.statistics();
         statistics.proof_work = search.prover.map_or(0, |prover| prover.work());
+        if self.stop.is_due() && search.depth > DEEP {
+            // Freeing a deep unrolling would overrun the time limit. If no thread starts, it is freed here after all.
+            let unrolled = (search.solver, search.unrolling);
+            _ = std::thread::Builder::new().spawn(move || drop(unrolled));
+        }
         Report { outcome, depth: search.depth, statistics }
     }
 

@@ -146,7 +146,7 @@ impl<'a> Surveyor<'a, '_> {
     fn add_statement(&mut self, kind: BlockKind, keyword: usize, statement: &Node<Statement>) {
         let items = if let Statement::Compound(items) = &statement.node { &items[..] } else { &[] };
         let inner = items.first().zip(items.last()).map(|(first, last)| Span::span(first.span.start, last.span.end));
-        let starts_with_label = items.first().is_some_and(|first| self::is_labelled(first));
+        let starts_with_label = items.first().is_some_and(is_labelled);
         if !starts_with_label || kind == BlockKind::Function {
             self.add(kind, keyword, statement.span.start, inner.unwrap_or(statement.span));
         }

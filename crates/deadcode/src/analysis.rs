@@ -134,10 +134,9 @@ impl Analysis<'_> {
 
     fn simulate(&mut self, patience: u64) {
         let open = self.open().into_iter().filter(|&probe| !self.needs_guess[probe]).collect();
-        self.explorer
-            .iter_mut()
-            .next()
-            .map(|explorer| explorer.explore(&mut self.history, open, patience, self.session.stop));
+        if let Some(explorer) = &mut self.explorer {
+            explorer.explore(&mut self.history, open, patience, self.session.stop);
+        }
     }
 
     fn examine(&mut self, probe: usize, work: u64) {

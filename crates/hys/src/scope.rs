@@ -2,7 +2,7 @@
 
 use std::collections::hash_map::Entry;
 
-use isat3_term::{StateVariable, Term, Terms};
+use isat3_term::{StateVariable, Term, TermMap, Terms};
 use rustc_hash::FxHashMap;
 
 use crate::constants::Constants;
@@ -43,6 +43,29 @@ impl Scope {
     #[must_use]
     pub fn add_define(&mut self, name: &str, term: Term) -> bool {
         self.bind(name, Meaning::Define { term, has_prime: false })
+    }
+
+    /// Every term that has a name.
+    pub fn terms(&self) -> impl Iterator<Item = Term> {
+        let defines = self
+            .names
+            .values()
+            .filter_map(|meaning| if let Meaning::Define { term, .. } = meaning { Some(*term) } else { None });
+        self.variables.iter().flat_map(|variable| [variable.current].into_iter().chain(variable.next)).chain(defines)
+    }
+
+    /// Moves the scope to another arena.
+    pub fn renumber(&mut self, images: &TermMap<Term>) {
+        for variable in &mut self.variables {
+            *variable =
+                StateVariable { current: images[&variable.current], next: variable.next.map(|next| images[&next]) };
+        }
+        for meaning in self.names.values_mut() {
+            if let Meaning::Define { term, .. } = meaning {
+                *term = images[term];
+            }
+        }
+        self.constants = Constants::default();
     }
 
     pub(crate) fn bind(&mut self, name: &str, meaning: Meaning) -> bool {

@@ -1,6 +1,7 @@
 //! An open, iSAT3-compatible solver and model checker.
 //!
 //! Read a [`Model`], give it to a [`Solver`] with some [`Settings`], and look at the [`Outcome`].
+//! A [`Session`] builds problems piece by piece and solves them incrementally, and [`dead_code`] analyses C.
 //!
 //! ```
 //! use isat3::{Interrupt, Model, Settings, Solver, Syntax, Value, Verdict};
@@ -23,6 +24,7 @@ mod model;
 mod number;
 mod outcome;
 mod safety;
+mod session;
 mod settings;
 mod solver;
 mod value;
@@ -32,6 +34,7 @@ pub use diagnostic::Diagnostic;
 pub use model::{Model, Syntax};
 pub use number::Number;
 pub use outcome::{Entry, Outcome};
+pub use session::{Expr, Operator, Session, Type};
 pub use settings::{Interrupt, Settings};
 pub use solver::{Progress, Solver};
 pub use value::{Interval, Value};

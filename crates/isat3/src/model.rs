@@ -28,6 +28,10 @@ pub struct Model {
 }
 
 impl Model {
+    pub(crate) fn new(terms: Terms, problem: Problem) -> Self {
+        Model { terms, problem, warnings: Vec::new() }
+    }
+
     /// Reads a model from a file.
     pub fn open(path: impl AsRef<Path>, syntax: Syntax) -> Result<Self, Diagnostic> {
         let name = path.as_ref().to_string_lossy();

@@ -1,7 +1,7 @@
 //! From a model to an outcome. Verdicts are only renamed here, never strengthened.
 
 use isat3_bmc::{Event, Task};
-use isat3_solver::{Answer, Stop};
+use isat3_solver::{Answer, Statistics, Stop};
 use isat3_term::{Enclosure, Formula, Problem, Sort, Strength, System, Term, Terms, Valuation, Variable};
 
 use crate::outcome::Column;
@@ -64,21 +64,12 @@ impl Solver {
             search
         });
         observe(Progress::Started);
-        let mut pause = |statistics: &isat3_solver::Statistics| {
+        let mut pause = |statistics: &Statistics| {
             observe(Progress::Working { conflicts: statistics.conflicts });
             true
         };
-        let row = |valuation: Valuation| variables.iter().map(|variable| valuation[variable].clone()).collect();
-        let (verdict, rows): (_, Vec<Vec<Enclosure>>) = match search.solve_between(terms, &[], stop, None, &mut pause) {
-            Answer::Unsatisfiable => (Verdict::Unsatisfiable, Vec::new()),
-            Answer::Satisfiable(witness) => {
-                (satisfiable(terms, variables.iter().copied(), witness.strength), vec![row(witness.valuation)])
-            }
-            Answer::Candidate(valuation) => (Verdict::Candidate, vec![row(valuation)]),
-            Answer::Unknown => (Verdict::Unknown, Vec::new()),
-        };
-        let columns = variables.iter().map(|&variable| column(terms, variable, false)).collect();
-        Outcome { verdict, depth: None, columns, rows, statistics: search.statistics(), invariant: None, caveat: None }
+        let answer = search.solve_between(terms, &[], stop, None, &mut pause);
+        formula_outcome(terms, variables, answer, search.statistics())
     }
 
     fn check_system(&mut self, system: &System, stop: &Stop, observe: &mut dyn FnMut(Progress)) -> Outcome {
@@ -120,6 +111,20 @@ impl Solver {
         let depth = trace_depth.or(Some(report.depth));
         Outcome { verdict: verdict.of_system(), depth, columns, rows, statistics: report.statistics, invariant, caveat }
     }
+}
+
+pub(crate) fn formula_outcome(terms: &Terms, variables: &[Term], answer: Answer, statistics: Statistics) -> Outcome {
+    let row = |valuation: Valuation| variables.iter().map(|variable| valuation[variable].clone()).collect();
+    let (verdict, rows): (_, Vec<Vec<Enclosure>>) = match answer {
+        Answer::Unsatisfiable => (Verdict::Unsatisfiable, Vec::new()),
+        Answer::Satisfiable(witness) => {
+            (satisfiable(terms, variables.iter().copied(), witness.strength), vec![row(witness.valuation)])
+        }
+        Answer::Candidate(valuation) => (Verdict::Candidate, vec![row(valuation)]),
+        Answer::Unknown => (Verdict::Unknown, Vec::new()),
+    };
+    let columns = variables.iter().map(|&variable| column(terms, variable, false)).collect();
+    Outcome { verdict, depth: None, columns, rows, statistics, invariant: None, caveat: None }
 }
 
 /// Without numeric variables there are no intervals for the verdict to speak of.

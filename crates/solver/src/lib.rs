@@ -12,9 +12,11 @@ mod portfolio;
 mod sampler;
 mod search;
 mod solver;
+mod stack;
 mod statistics;
 
 pub use control::{Options, Stop};
 pub use sampler::simulator;
 pub use solver::{Answer, Solver};
+pub use stack::Stack;
 pub use statistics::Statistics;

@@ -47,6 +47,24 @@ impl Terms {
         conjuncts
     }
 
+    /// A new arena with only the roots and what is below them, in the same order, and where each of those went.
+    pub fn extract(&self, roots: &[Term]) -> (Terms, TermMap<Term>) {
+        let (mut copy, mut images) = (Terms::new(), TermMap::default());
+        for term in self.cone(roots) {
+            let image = match (self.as_variable(term), self.as_number(term), self.as_float(term)) {
+                (Some(declaration), ..) => copy.variable(declaration.clone()),
+                (_, Some(number), _) => copy.number(number),
+                (.., Some(float)) => copy.float(float),
+                _ => copy.apply(
+                    self.op(term),
+                    &self.operands(term).iter().map(|operand| images[operand]).collect::<Vec<_>>(),
+                ),
+            };
+            images.insert(term, image);
+        }
+        (copy, images)
+    }
+
     /// Replaces the keys of `images` inside `root`. The map gains the image of every term visited, so calls that
     /// share it share their work.
     pub fn substitute(&mut self, root: Term, images: &mut TermMap<Term>) -> Term {

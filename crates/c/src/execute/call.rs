@@ -13,6 +13,9 @@ use crate::types::{INT, Qualified, Type, declared_name};
 
 const MAX_CALL_DEPTH: usize = 200;
 
+/// Gives the value for the parameter with this index, object and declared type.
+type Arguments<'f, 'a> = &'f mut dyn FnMut(&mut Executor<'a>, usize, (ObjectId, &Qualified)) -> Option<Value>;
+
 /// Nothing for a definition in the old style, with its parameters declared after the brackets.
 pub fn parameters(declarator: &Declarator) -> Option<&[Node<ParameterDeclaration>]> {
     let own = declarator.derived.iter().find_map(|derived| match &derived.node {
@@ -111,12 +114,11 @@ impl<'a> Executor<'a> {
         self.state_cells.iter().filter_map(value).collect()
     }
 
-    /// `argument` gives the value for the parameter with this index, object and declared type.
     pub(super) fn inline(
         &mut self,
         name: &'a str,
         function: &'a Node<FunctionDefinition>,
-        argument: &mut dyn FnMut(&mut Self, usize, (ObjectId, &Qualified)) -> Option<Value>,
+        argument: Arguments<'_, 'a>,
     ) -> Value {
         self.inlined_calls += 1;
         self.knowledge.reached_functions.insert(function.span.start);
@@ -125,7 +127,7 @@ impl<'a> Executor<'a> {
             (self.state.guard, self.departures, self.state.objects.keys().copied().collect::<Vec<_>>());
         self.scopes.push(Default::default());
         for (index, parameter) in parameters(&function.node.declarator.node).unwrap_or_default().iter().enumerate() {
-            self.bind_parameter(parameter, &mut |executor, declared| argument(executor, index, declared));
+            self.bind_parameter(parameter, index, argument);
         }
         self.offset = function.span.start;
         let ty = if let Some(Meaning::Function(Type::Function(result))) = self.scopes[0].get(name) {
@@ -157,11 +159,7 @@ impl<'a> Executor<'a> {
         value
     }
 
-    fn bind_parameter(
-        &mut self,
-        parameter: &'a Node<ParameterDeclaration>,
-        argument: &mut dyn FnMut(&mut Self, (ObjectId, &Qualified)) -> Option<Value>,
-    ) {
+    fn bind_parameter(&mut self, parameter: &'a Node<ParameterDeclaration>, index: usize, argument: Arguments<'_, 'a>) {
         let Some(name) = parameter.node.declarator.as_ref().and_then(|declarator| declared_name(&declarator.node))
         else {
             return;
@@ -176,8 +174,8 @@ impl<'a> Executor<'a> {
         self.offset = parameter.span.start;
         let id = self.object_here(name, &ty, Storage::Local);
         self.bind(name, Meaning::Object(id));
-        let value =
-            argument(self, (id, &declared)).unwrap_or_else(|| self.guess(&ty.ty, "an argument that is not known"));
+        let value = argument(self, index, (id, &declared))
+            .unwrap_or_else(|| self.guess(&ty.ty, "an argument that is not known"));
         let cells = self.convert(value, &ty.ty).cells;
         self.state.objects.insert(id, Rc::new(cells));
     }

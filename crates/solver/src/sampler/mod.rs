@@ -41,7 +41,7 @@ impl Sampler {
 
     pub fn run(&mut self, claim: &Claim, pause: u64) -> Option<Witness> {
         while self.work < pause {
-            let patience = PATIENCE * (self.program.inputs.len() as u64 + 1) << (self.rounds.trailing_zeros().min(8));
+            let patience = (PATIENCE * (self.program.inputs.len() as u64 + 1)) << self.rounds.trailing_zeros().min(8);
             if self.failures > patience || self.program.inputs.is_empty() {
                 self.restart();
             } else {

@@ -1,10 +1,10 @@
 //! The options. docs/command-line.md describes them at length.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::process;
 use std::time::Duration;
 
-use clap::{ArgAction, Parser};
+use clap::{ArgAction, CommandFactory, Parser};
 use isat3::{Diagnostic, Settings, Syntax};
 
 use crate::report::Style;
@@ -15,7 +15,12 @@ use crate::report::Style;
 #[command(after_help = "Every verdict exits with 0, and every error with 1.")]
 pub struct Arguments {
     /// The model, or - for standard input
-    pub file: PathBuf,
+    #[arg(required_unless_present = "generate")]
+    file: Option<PathBuf>,
+
+    /// Print the manual page, or completions for a shell
+    #[arg(long, value_name = "WHAT", value_parser = ["man", "bash", "zsh", "fish"], exclusive = true)]
+    generate: Option<String>,
 
     /// Read FILE as .hys, whatever its name (the default)
     #[arg(short = 'I', long)]
@@ -97,13 +102,13 @@ pub struct Arguments {
     #[arg(long, help_heading = "Dead code", requires = "dead_code")]
     pub fail_on_dead: bool,
 
-    /// Write the translation as a .hys formula
-    #[arg(long, value_name = "FILE", help_heading = "Dead code", requires = "dead_code")]
-    pub emit_hys: Option<PathBuf>,
+    /// Print the translation as a .hys formula, and nothing else
+    #[arg(long, help_heading = "Dead code", requires = "dead_code", conflicts_with_all = ["json", "sarif", "emit_tests"])]
+    pub emit_hys: bool,
 
-    /// Write a C driver that replays the witnesses
-    #[arg(long, value_name = "FILE", help_heading = "Dead code", requires = "dead_code")]
-    pub emit_tests: Option<PathBuf>,
+    /// Print a C driver that replays the witnesses, and nothing else
+    #[arg(long, help_heading = "Dead code", requires = "dead_code", conflicts_with_all = ["json", "sarif"])]
+    pub emit_tests: bool,
 
     /// Flags for the C preprocessor
     #[arg(last = true, value_name = "FLAGS", help_heading = "Dead code", requires = "dead_code")]
@@ -118,6 +123,20 @@ impl Arguments {
             let _ = error.print();
             process::exit(error.use_stderr().into())
         })
+    }
+
+    pub fn file(&self) -> &Path {
+        self.file.as_deref().unwrap_or(Path::new("-"))
+    }
+
+    /// The text that `--generate` asks for.
+    pub fn generated(&self) -> Option<Vec<u8>> {
+        let mut text = Vec::new();
+        match self.generate.as_ref()?.parse::<clap_complete::Shell>() {
+            Ok(shell) => clap_complete::generate(shell, &mut Self::command(), "isat3", &mut text),
+            Err(_) => clap_mangen::Man::new(Self::command()).render(&mut text).ok()?,
+        }
+        Some(text)
     }
 
     pub fn syntax(&self) -> Syntax {

@@ -27,7 +27,17 @@ pub fn write_all(arguments: &Arguments, outcome: &Outcome) -> Result<(), String>
     Ok(())
 }
 
-pub fn write(path: &Path, contents: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> Result<(), String> {
+/// A reader that closes its pipe has what it wanted.
+pub fn print(text: &[u8]) -> Result<(), String> {
+    match io::stdout().write_all(text) {
+        Err(error) if error.kind() != io::ErrorKind::BrokenPipe => {
+            Err(format!("isat3: error while writing to standard output\nisat3: {error}"))
+        }
+        _ => Ok(()),
+    }
+}
+
+fn write(path: &Path, contents: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> Result<(), String> {
     let written = std::fs::File::create(path)
         .map(io::BufWriter::new)
         .and_then(|mut out| contents(&mut out).and_then(|()| out.flush()));

@@ -1,7 +1,6 @@
 //! `--dead-code`: runs the analysis, and prints it as compiler messages, JSON or SARIF.
 
 use std::fmt::Write as _;
-use std::io::Write as _;
 
 use isat3::Interrupt;
 use isat3::dead_code::{Analysis, Block, Call, Status};
@@ -15,7 +14,7 @@ pub fn run(arguments: &Arguments) -> Result<i32, String> {
     let mut settings = arguments.settings().map_err(|error| error.to_string())?;
     settings.set_time_limit(arguments.timeout);
     let analysis = Analysis::of_file(
-        &arguments.file,
+        arguments.file(),
         &arguments.preprocessor_flags,
         &arguments.entry,
         &settings,
@@ -23,27 +22,19 @@ pub fn run(arguments: &Arguments) -> Result<i32, String> {
     )
     .map_err(|error| error.to_string())?;
     let blocks = analysis.blocks();
+    let source = std::path::absolute(arguments.file()).unwrap_or(arguments.file().into());
     let output = match () {
+        () if arguments.emit_hys => analysis.to_hys().map_err(|error| error.to_string())?,
+        () if arguments.emit_tests => {
+            analysis.to_test_driver(&source.to_string_lossy()).map_err(|error| error.to_string())?
+        }
         () if arguments.json => {
             format!("{:#}\n", json!({ "format_version": 1, "blocks": blocks.iter().map(block_json).collect::<Json>() }))
         }
         () if arguments.sarif => format!("{:#}\n", sarif(&blocks)),
         () => messages(&blocks, arguments.verbose > 0),
     };
-    if let Err(error) = std::io::stdout().write_all(output.as_bytes())
-        && error.kind() != std::io::ErrorKind::BrokenPipe
-    {
-        return Err(format!("isat3: error while writing to standard output\nisat3: {error}"));
-    }
-    let source = std::path::absolute(&arguments.file).unwrap_or(arguments.file.clone());
-    let texts = [
-        arguments.emit_hys.as_ref().map(|path| (path, analysis.to_hys())),
-        arguments.emit_tests.as_ref().map(|path| (path, analysis.to_test_driver(&source.to_string_lossy()))),
-    ];
-    for (path, text) in texts.into_iter().flatten() {
-        let text = text.map_err(|error| error.to_string())?;
-        files::write(path, |out| out.write_all(text.as_bytes()))?;
-    }
+    files::print(output.as_bytes())?;
     Ok(if arguments.fail_on_dead && blocks.iter().any(|block| block.status == Status::Dead) { 2 } else { 0 })
 }
 

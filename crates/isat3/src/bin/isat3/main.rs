@@ -22,6 +22,9 @@ use watchdog::Watchdog;
 fn main() {
     let arguments = Arguments::parse_or_exit();
     env_logger::init();
+    if let Some(text) = arguments.generated() {
+        std::process::exit(io::Write::write_all(&mut io::stdout(), &text).is_err().into());
+    }
     if arguments.dead_code {
         std::process::exit(findings::run(&arguments).unwrap_or_else(|error| {
             report::complain(error);
@@ -39,11 +42,11 @@ fn run(arguments: &Arguments, console: &Arc<Console>) -> Result<Infallible, Diag
     let interrupt = Interrupt::default();
     let watchdog = Watchdog::start(arguments.timeout, interrupt.clone(), console);
 
-    console.print(|report| report.opening(&arguments.file));
-    let model = if arguments.file.as_os_str() == "-" {
+    console.print(|report| report.opening(arguments.file()));
+    let model = if arguments.file().as_os_str() == "-" {
         Model::read("-", io::stdin().lock(), arguments.syntax())
     } else {
-        Model::open(&arguments.file, arguments.syntax())
+        Model::open(arguments.file(), arguments.syntax())
     }?;
     console.print(|report| report.parsed(&model));
     if model.is_system() && arguments.max_depth.is_some_and(|max| max < arguments.start_depth) {
