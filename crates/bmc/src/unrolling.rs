@@ -46,7 +46,7 @@ impl Unrolling {
     }
 
     /// The transition from `step` to the one after it.
-    fn transition(&mut self, terms: &mut Terms, step: usize) -> Term {
+    pub fn transition(&mut self, terms: &mut Terms, step: usize) -> Term {
         let mut images = self.images(terms, step);
         self.frame(terms, step + 1);
         let system = &self.system;

@@ -4,7 +4,6 @@
 //! value. It also tracks which paths rest on no guess, since only those make witnesses.
 
 mod execute;
-mod folding;
 mod harness;
 mod source;
 mod survey;

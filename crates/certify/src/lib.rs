@@ -43,9 +43,7 @@ impl Claim<'_> {
 
 /// The exact values of `roots` at `point`, where they have such.
 pub fn evaluate(terms: &Terms, point: &Assignment, roots: &[Term]) -> Vec<Option<Value>> {
-    let mut evaluator = verify::Evaluator::<Quick>::new(terms, 53);
-    point.iter().for_each(|(&variable, value)| _ = evaluator.set(variable, value.into()));
-    evaluator.evaluate(roots, &|_, _, _| false);
+    let evaluator = evaluated(terms, point, roots);
     let value = |&root: &Term| match evaluator.get(root).ok()? {
         Known::Truth(truth) => Some(Value::Bool(*truth)),
         Known::Float(float) => Some(Value::Float(*float)),
@@ -53,6 +51,18 @@ pub fn evaluate(terms: &Terms, point: &Assignment, roots: &[Term]) -> Vec<Option
         Known::Number(_) => None,
     };
     roots.iter().map(value).collect()
+}
+
+/// A double near the value of a number at `point`.
+pub fn approximate(terms: &Terms, point: &Assignment, term: Term) -> Option<f64> {
+    evaluated(terms, point, &[term]).number(term).ok().map(Number::approximate)
+}
+
+fn evaluated<'a>(terms: &'a Terms, point: &Assignment, roots: &[Term]) -> verify::Evaluator<'a, Quick> {
+    let mut evaluator = verify::Evaluator::new(terms, 53);
+    point.iter().for_each(|(&variable, value)| _ = evaluator.set(variable, value.into()));
+    evaluator.evaluate(roots, &|_, _, _| false);
+    evaluator
 }
 
 enum Outcome {

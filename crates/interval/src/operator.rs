@@ -16,6 +16,7 @@ pub enum Unary {
     Log10,
     Sin,
     Cos,
+    Atan,
 }
 
 /// A function of two arguments.

@@ -26,6 +26,7 @@ mod outcome;
 mod safety;
 mod session;
 mod settings;
+pub mod smtlib;
 mod solver;
 mod value;
 mod verdict;

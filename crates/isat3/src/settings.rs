@@ -14,7 +14,7 @@ use crate::Diagnostic;
 pub struct Settings {
     pub(crate) options: Options,
     pub(crate) depths: Depths,
-    time_limit: Option<Duration>,
+    pub(crate) time_limit: Option<Duration>,
     pub(crate) skips_proofs: bool,
 }
 

@@ -26,6 +26,7 @@ pub enum Function {
     Log10,
     Sin,
     Cos,
+    Atan,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]

@@ -10,11 +10,11 @@ use super::call::parameters;
 use super::declaration::has_storage;
 use super::state::{Condition, State};
 use super::{Executor, NULL, Object, ObjectId, Records, Storage, Value};
-use crate::folding::Folder;
 use crate::source::{Error, SNIPPET, Source};
 use crate::survey::Survey;
 use crate::types::{Qualified, Type, declared_name};
 use crate::{Cut, Entry, Harness, Input, Parameter, Probe, Program, StateCell};
+use isat3_fold::Folder;
 
 const TERMS_FOR_ONE_HARNESS: usize = 500_000;
 /// The elements behind a pointer argument to numbers. Reading further is a guess.
@@ -79,7 +79,7 @@ pub fn translate(source: &Source, unit: &TranslationUnit, named: &[String]) -> R
 
 impl<'a> Executor<'a> {
     fn new(source: &'a Source, survey: Survey<'a>) -> Self {
-        let fold = Folder::new();
+        let fold = Folder::default();
         let nowhere = || Object {
             name: String::new(),
             ty: Type::Opaque.into(),

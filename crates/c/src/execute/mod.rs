@@ -22,11 +22,11 @@ use lang_c::span::Node;
 use rustc_hash::FxHashMap;
 
 use crate::Cut;
-use crate::folding::Folder;
 use crate::source::{Error, Source};
 use crate::survey::{BlockKind, Survey};
 use crate::types::{Qualified, Type};
 pub use entry::translate;
+use isat3_fold::Folder;
 use state::{Cell, State};
 
 /// An index into `Executor::objects`. The first two stand for no object and for an unknown one.

@@ -130,6 +130,7 @@ impl Span for Precise {
             Function::Log10 => self.rising(Float::log10_round),
             Function::Sin => self.wave(Float::sin_round),
             Function::Cos => self.wave(Float::cos_round),
+            Function::Atan => self.rising(Float::atan_round),
         }
     }
 }

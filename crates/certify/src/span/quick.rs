@@ -88,6 +88,7 @@ impl Span for Quick {
             Function::Log10 => DecInterval::log10,
             Function::Sin => DecInterval::sin,
             Function::Cos => DecInterval::cos,
+            Function::Atan => DecInterval::atan,
         })
     }
 }

@@ -99,6 +99,7 @@ fn derivative<S: Span>(function: Function, x: &Number<S>, result: &Number<S>, pr
         Function::Log => x.reciprocal().ok(),
         Function::Log2 => times_log(x, 2)?.reciprocal().ok(),
         Function::Log10 => times_log(x, 10)?.reciprocal().ok(),
+        Function::Atan => x.pow(2, precision).add(&Exact(1.into()), precision).reciprocal().ok(),
         Function::Sin => x.apply(Function::Cos, precision).ok(),
         Function::Cos => Some(x.apply(Function::Sin, precision).ok()?.neg()),
     }

@@ -49,6 +49,7 @@ pub fn unary_with(precision: u32, f: Unary, x: f64) -> Option<Real> {
         Unary::Exp => v.exp_round(Round::Down),
         Unary::Exp2 => v.exp2_round(Round::Down),
         Unary::Exp10 => v.exp10_round(Round::Down),
+        Unary::Atan => v.atan_round(Round::Down),
         Unary::Log => v.ln_round(Round::Down),
         Unary::Log2 => v.log2_round(Round::Down),
         Unary::Log10 => v.log10_round(Round::Down),

@@ -18,7 +18,7 @@ pub fn function(rng: &mut Rng) -> Unary {
         1 => rng.u32(1..2000),
         _ => rng.u32(1..8),
     };
-    let all = [Abs, Pow(n), Pow(n - 1), Root(n), Root(n), Exp, Exp2, Exp10, Log, Log2, Log10, Sin, Sin, Cos, Cos];
+    let all = [Abs, Pow(n), Pow(n - 1), Root(n), Root(n), Exp, Exp2, Exp10, Log, Log2, Log10, Sin, Sin, Cos, Cos, Atan];
     all[rng.usize(..all.len())]
 }
 

@@ -215,5 +215,6 @@ fn unary(function: Function) -> Unary {
         Function::Log10 => Unary::Log10,
         Function::Sin => Unary::Sin,
         Function::Cos => Unary::Cos,
+        Function::Atan => Unary::Atan,
     }
 }

@@ -4,6 +4,7 @@
 //! the two doubles around the exact value.
 
 mod abs;
+mod atan;
 mod exponential;
 mod linear;
 mod power;
@@ -13,6 +14,7 @@ mod wave;
 use super::Interval;
 use crate::Unary;
 use abs::Abs;
+use atan::Atan;
 use exponential::{Base, Exp, Log};
 use linear::Bend;
 use power::Pow;
@@ -63,6 +65,7 @@ macro_rules! with_rule {
             Unary::Log10 => Log(Base::Ten).$method($($argument),*),
             Unary::Sin => Wave::Sin.$method($($argument),*),
             Unary::Cos => Wave::Cos.$method($($argument),*),
+            Unary::Atan => Atan.$method($($argument),*),
         }
     };
 }

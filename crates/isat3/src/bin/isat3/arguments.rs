@@ -5,7 +5,7 @@ use std::process;
 use std::time::Duration;
 
 use clap::{ArgAction, CommandFactory, Parser};
-use isat3::{Diagnostic, Settings, Syntax};
+use isat3::{Diagnostic, Model, Settings, Syntax};
 
 use crate::report::Style;
 
@@ -15,14 +15,22 @@ use crate::report::Style;
 #[command(after_help = "Every verdict exits with 0, and every error with 1.")]
 pub struct Arguments {
     /// The model, or - for standard input
-    #[arg(required_unless_present = "generate")]
+    #[arg(required_unless_present_any = ["generate", "smt2"])]
     file: Option<PathBuf>,
 
     /// Print the manual page, or completions for a shell
     #[arg(long, value_name = "WHAT", value_parser = ["man", "bash", "zsh", "fish"], exclusive = true)]
     generate: Option<String>,
 
-    /// Read FILE as .hys, whatever its name (the default)
+    /// Read FILE as SMT-LIB 2, as for a name that ends in .smt2; without FILE, hold a dialogue
+    #[arg(long, conflicts_with_all = ["isat_solver", "dead_code"])]
+    smt2: bool,
+
+    /// Print the .hys model as SMT-LIB 2, unrolled to --max-depth, and nothing else
+    #[arg(long, conflicts_with_all = ["smt2", "dead_code"])]
+    pub emit_smt2: bool,
+
+    /// Read FILE as .hys, whatever its name
     #[arg(short = 'I', long)]
     isat_solver: bool,
 
@@ -139,7 +147,31 @@ impl Arguments {
         Some(text)
     }
 
-    pub fn syntax(&self) -> Syntax {
+    pub fn is_smtlib(&self) -> bool {
+        self.smt2
+            || !self.isat_solver
+                && self.file().extension().is_some_and(|extension| extension.eq_ignore_ascii_case("smt2"))
+    }
+
+    /// Whether an option asks for output that only a .hys model has.
+    pub fn needs_hys(&self) -> bool {
+        self.json
+            || self.table
+            || self.emit_smt2
+            || self.csv.is_some()
+            || self.plot.is_some()
+            || self.invariant.is_some()
+    }
+
+    pub fn model(&self) -> Result<Model, Diagnostic> {
+        if self.file().as_os_str() == "-" {
+            Model::read("-", std::io::stdin().lock(), self.syntax())
+        } else {
+            Model::open(self.file(), self.syntax())
+        }
+    }
+
+    fn syntax(&self) -> Syntax {
         if self.extended_hys_syntax { Syntax::Extended } else { Syntax::Classical }
     }
 

@@ -5,15 +5,16 @@ mod console;
 mod files;
 mod findings;
 mod report;
+mod scripts;
 mod status;
 mod trace;
 mod watchdog;
 
 use std::convert::Infallible;
-use std::io;
+
 use std::sync::Arc;
 
-use isat3::{Diagnostic, Interrupt, Model, Solver};
+use isat3::{Diagnostic, Interrupt, Solver};
 
 use arguments::Arguments;
 use console::Console;
@@ -22,14 +23,14 @@ use watchdog::Watchdog;
 fn main() {
     let arguments = Arguments::parse_or_exit();
     env_logger::init();
-    if let Some(text) = arguments.generated() {
-        std::process::exit(io::Write::write_all(&mut io::stdout(), &text).is_err().into());
-    }
-    if arguments.dead_code {
-        std::process::exit(findings::run(&arguments).unwrap_or_else(|error| {
-            report::complain(error);
-            1
-        }));
+    let finished = match arguments.generated() {
+        Some(text) => Some(files::print(&text).map(|()| 0)),
+        None if arguments.dead_code => Some(findings::run(&arguments)),
+        None if arguments.is_smtlib() => Some(scripts::run(&arguments)),
+        None => arguments.emit_smt2.then(|| scripts::export(&arguments)),
+    };
+    if let Some(code) = finished {
+        std::process::exit(code.inspect_err(|error| report::complain(error)).unwrap_or(1));
     }
     let console = Console::start(arguments.style());
     let Err(error) = run(&arguments, &console);
@@ -43,11 +44,7 @@ fn run(arguments: &Arguments, console: &Arc<Console>) -> Result<Infallible, Diag
     let watchdog = Watchdog::start(arguments.timeout, interrupt.clone(), console);
 
     console.print(|report| report.opening(arguments.file()));
-    let model = if arguments.file().as_os_str() == "-" {
-        Model::read("-", io::stdin().lock(), arguments.syntax())
-    } else {
-        Model::open(arguments.file(), arguments.syntax())
-    }?;
+    let model = arguments.model()?;
     console.print(|report| report.parsed(&model));
     if model.is_system() && arguments.max_depth.is_some_and(|max| max < arguments.start_depth) {
         report::complain("isat3: warning: --start-depth is above --max-depth, so no depth is searched");

@@ -1,4 +1,6 @@
-//! Builds terms, and folds constants on the way: that is what ends a counted loop and resolves a pointer.
+//! Builds terms, and folds constants on the way. The front ends for C and SMT-LIB need to see constants as such.
+//!
+//! Some rules assume that operands are defined wherever their value matters, as both front ends ensure.
 
 use isat3_term::{FloatOp, IntOp, Op, Sort, Term, Terms, Word};
 use rug::Rational;
@@ -9,18 +11,20 @@ pub struct Folder {
     pub no: Term,
 }
 
-impl Folder {
-    pub fn new() -> Self {
+impl Default for Folder {
+    fn default() -> Self {
         let mut terms = Terms::new();
         Folder { yes: terms.boolean(true), no: terms.boolean(false), terms }
     }
+}
 
+impl Folder {
     pub fn number(&mut self, value: impl Into<Rational>) -> Term {
         self.terms.number(value)
     }
 
     pub fn as_integer(&self, term: Term) -> Option<i128> {
-        self.terms.as_number(term)?.numer().to_i128()
+        self.terms.as_number(term).filter(|value| value.is_integer())?.numer().to_i128()
     }
 
     pub fn is_constant(&self, term: Term) -> bool {
@@ -30,6 +34,7 @@ impl Folder {
     pub fn apply(&mut self, op: Op, operands: &[Term]) -> Term {
         let integer = |place: usize| operands.get(place).and_then(|&operand| self.as_integer(operand));
         match (op, integer(0), integer(1)) {
+            _ if operands.len() != 2 => {}
             (Op::Add, Some(0), _) | (Op::Mul, Some(1), _) => return operands[1],
             (Op::Add, _, Some(0)) | (Op::Mul, _, Some(1)) => return operands[0],
             (Op::Equal, ..) if operands[0] == operands[1] => return self.yes,
@@ -57,7 +62,22 @@ impl Folder {
         self.apply(Op::Add, &[left, negated])
     }
 
+    /// Of formulas too.
+    pub fn equal(&mut self, left: Term, right: Term) -> Term {
+        if self.terms.sort(left) == Sort::Bool {
+            let differ = self.apply(Op::Xor, &[left, right]);
+            self.not(differ)
+        } else {
+            self.apply(Op::Equal, &[left, right])
+        }
+    }
+
     pub fn wrap(&mut self, term: Term, word: Word) -> Term {
+        if let Op::Int(IntOp::Wrap(inner)) = self.terms.op(term)
+            && inner.width >= word.width
+        {
+            return self.wrap(self.terms.operands(term)[0], word);
+        }
         if self.terms.op(term) == Op::Indicator && word.width > 1 {
             term
         } else {

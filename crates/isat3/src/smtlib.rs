@@ -1,0 +1,86 @@
+//! SMT-LIB 2, in and out.
+
+use std::io::{self, BufRead, Write};
+
+use isat3_bmc::Unrolling;
+use isat3_term::{Problem, Term};
+
+use crate::{Interrupt, Model, Settings};
+
+/// What a script's error does to the commands after it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum OnError {
+    /// They are not run, unless the failed command was only a query.
+    Stop,
+    /// They are run, but no verdict is given while an assertion is missing.
+    Continue,
+}
+
+/// Runs a script, answering each command before it reads the next. Returns the number of errors that it reported.
+/// The time limit of `settings` applies to each check.
+///
+/// ```
+/// use isat3::smtlib::{OnError, run};
+///
+/// let script = "(declare-const x Real) (assert (= (* 3 x) 1)) (check-sat) (get-value (x))";
+/// let mut answers = Vec::new();
+/// let errors = run(script.as_bytes(), &mut answers, OnError::Stop, &Default::default(), &Default::default())?;
+/// assert_eq!((errors, &answers[..]), (0, &b"sat\n((x (/ 1.0 3.0)))\n"[..]));
+/// # Ok::<(), std::io::Error>(())
+/// ```
+pub fn run(
+    mut input: impl BufRead + Send,
+    mut output: impl Write + Send,
+    on_error: OnError,
+    settings: &Settings,
+    interrupt: &Interrupt,
+) -> io::Result<usize> {
+    let (options, stop) = (settings.options.clone(), settings.stop_from_now(interrupt));
+    let script = isat3_smtlib::Script {
+        options,
+        stop,
+        time_limit: settings.time_limit,
+        is_dialogue: on_error == OnError::Continue,
+    };
+    let summary = if on_error == OnError::Stop && matches!(input.fill_buf()?, [0xff, 0xfe, ..] | [0xfe, 0xff, ..]) {
+        let mut bytes = Vec::new();
+        io::Read::read_to_end(&mut io::Read::take(input, isat3_hys::MAX_FILE_BYTES as u64 + 1), &mut bytes)?;
+        let text = isat3_hys::decode(&bytes).map_err(|error| io::Error::other(error.message))?;
+        script.run(&mut text.as_bytes(), &mut output)?
+    } else {
+        script.run(&mut input, &mut output)?
+    };
+    summary.statistics.entries().iter().for_each(|(name, count)| log::info!("statistic {name} = {count}"));
+    Ok(summary.errors)
+}
+
+/// The model as a script. For a system, it asks for a trace of exactly `depth` transitions.
+pub fn export(model: &Model, depth: usize) -> String {
+    let mut terms = model.terms.clone();
+    let (steps, constraints): (Vec<Vec<Term>>, Vec<Term>) = match &model.problem {
+        Problem::Formula(formula) => (vec![formula.variables.clone()], terms.conjuncts(formula.constraint)),
+        Problem::System(system) => {
+            let mut unrolling = Unrolling::new(system);
+            let mut constraints = vec![system.init];
+            constraints.extend((0..depth).map(|step| unrolling.transition(&mut terms, step)));
+            constraints.push(unrolling.at(&mut terms, system.target, depth));
+            ((0..=depth).map(|step| unrolling.frame(&mut terms, step).to_vec()).collect(), constraints)
+        }
+    };
+    // The suffix also keeps names apart from SMT-LIB's own.
+    let name = |step: usize, variable: Term| {
+        Some((format!("{}@{step}", terms.as_variable(variable)?.name.replace(['|', '\\'], "_")), variable))
+    };
+    let all = steps.iter().enumerate().flat_map(|(step, frame)| {
+        frame
+            .iter()
+            .zip(&steps[0])
+            .filter(move |(copy, first)| step == 0 || copy != first)
+            .map(move |(&copy, _)| (step, copy))
+    });
+    isat3_smtlib::write_script(
+        &terms,
+        &all.filter_map(|(step, variable)| name(step, variable)).collect::<Vec<_>>(),
+        &constraints,
+    )
+}

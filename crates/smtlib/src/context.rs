@@ -1,0 +1,97 @@
+//! What has been declared and defined, in scopes that `pop` undoes.
+
+use std::rc::Rc;
+
+use isat3_fold::Folder;
+use isat3_term::{Term, Variable};
+use rustc_hash::FxHashMap;
+
+use crate::reader::{Checked, Sexp};
+use crate::sorts::{Type, Typed};
+use crate::unspecified::Unspecified;
+
+pub struct Function {
+    pub parameters: Vec<(String, Type)>,
+    pub result: Type,
+    pub body: Sexp,
+}
+
+#[derive(Clone)]
+pub enum Symbol {
+    Value(Typed),
+    Function(Rc<Function>),
+}
+
+/// The sizes of the context's lists at a `push`.
+#[derive(Clone, Copy)]
+pub struct Mark([usize; 5]);
+
+#[derive(Default)]
+pub struct Context {
+    pub fold: Folder,
+    pub symbols: FxHashMap<String, Symbol>,
+    /// Parameters and body.
+    pub sorts: FxHashMap<String, (Vec<String>, Sexp)>,
+    /// The bindings of `let` and of parameters, innermost last.
+    pub locals: FxHashMap<String, Vec<Typed>>,
+    pub expansions: FxHashMap<(String, Vec<Typed>), Typed>,
+    pub variables: Vec<Term>,
+    /// The user's constants, with their names as written.
+    pub declared: Vec<(String, Typed)>,
+    pub unspecified: Vec<Unspecified>,
+    pub depth: usize,
+    symbol_names: Vec<String>,
+    sort_names: Vec<String>,
+}
+
+impl Context {
+    pub fn variable(&mut self, name: &str, ty: Type) -> Typed {
+        let (sort, range) = ty.representation();
+        let term = self.fold.terms.variable(Variable { name: name.into(), sort, range });
+        self.variables.push(term);
+        ty.of(term)
+    }
+
+    pub fn bind(&mut self, name: &Sexp, symbol: Symbol) -> Checked<()> {
+        if self.symbols.contains_key(name.symbol()?) {
+            return Err(name.fault(format_args!("{name} is already declared")));
+        }
+        self.symbol_names.push(name.symbol()?.into());
+        self.symbols.insert(name.symbol()?.into(), symbol);
+        Ok(())
+    }
+
+    pub fn define_sort(&mut self, name: &Sexp, parameters: &Sexp, body: &Sexp) -> Checked<()> {
+        let parameters: Vec<(&str, Type)> =
+            parameters.list()?.iter().map(|parameter| Ok((parameter.symbol()?, Type::Bool))).collect::<Checked<_>>()?;
+        self.sort(body, &parameters)?;
+        if self.sorts.contains_key(name.symbol()?) || self.sort(name, &[]).is_ok() {
+            return Err(name.fault(format_args!("the sort {name} is already defined")));
+        }
+        self.sort_names.push(name.symbol()?.into());
+        self.sorts.insert(
+            name.symbol()?.into(),
+            (parameters.iter().map(|parameter| parameter.0.into()).collect(), body.clone()),
+        );
+        Ok(())
+    }
+
+    pub fn mark(&self) -> Mark {
+        Mark([
+            self.symbol_names.len(),
+            self.sort_names.len(),
+            self.variables.len(),
+            self.declared.len(),
+            self.unspecified.len(),
+        ])
+    }
+
+    pub fn undo(&mut self, Mark([symbols, sorts, variables, declared, unspecified]): Mark) {
+        self.symbol_names.drain(symbols..).for_each(|name| _ = self.symbols.remove(&name));
+        self.sort_names.drain(sorts..).for_each(|name| _ = self.sorts.remove(&name));
+        self.variables.truncate(variables);
+        self.declared.truncate(declared);
+        self.unspecified.truncate(unspecified);
+        self.expansions.clear();
+    }
+}

@@ -1,0 +1,207 @@
+//! S-expressions, one at a time. Nothing past a command's closing bracket is read, so a dialogue never blocks.
+
+use std::fmt;
+use std::io::BufRead;
+
+pub const MAX_NESTING: usize = 200_000;
+const MAX_COMMAND_BYTES: usize = 256 << 20;
+
+#[derive(Clone, Debug)]
+pub enum Kind {
+    /// A symbol, keyword or number as written.
+    Word(Box<str>),
+    /// A symbol between bars, which is never a number or a reserved word.
+    Quoted(Box<str>),
+    Text(Box<str>),
+    List(Vec<Sexp>),
+}
+
+#[derive(Clone, Debug)]
+pub struct Sexp {
+    pub kind: Kind,
+    place: (u32, u32),
+}
+
+#[derive(Debug)]
+pub struct Fault(pub String);
+
+pub type Checked<T> = Result<T, Fault>;
+
+fn fault((line, column): (u32, u32), message: impl fmt::Display) -> Fault {
+    Fault(format!("line {line} column {column}: {message}"))
+}
+
+impl Sexp {
+    pub fn fault(&self, message: impl fmt::Display) -> Fault {
+        fault(self.place, message)
+    }
+
+    pub fn word(&self) -> Option<&str> {
+        if let Kind::Word(word) = &self.kind { Some(word) } else { None }
+    }
+
+    pub fn items(&self) -> Option<&[Sexp]> {
+        if let Kind::List(items) = &self.kind { Some(items) } else { None }
+    }
+
+    pub fn list(&self) -> Checked<&[Sexp]> {
+        self.items().ok_or_else(|| self.fault("expected a list"))
+    }
+
+    pub fn pair(&self) -> Checked<(&str, &Sexp)> {
+        let [name, value] = self.list()? else { return Err(self.fault("expected a name and one more item")) };
+        Ok((name.symbol()?, value))
+    }
+
+    pub fn symbol(&self) -> Checked<&str> {
+        match &self.kind {
+            Kind::Word(name) if !name.starts_with(|first: char| first.is_ascii_digit() || "#:".contains(first)) => {
+                Ok(name)
+            }
+            Kind::Quoted(name) => Ok(name),
+            _ => Err(self.fault("expected a symbol")),
+        }
+    }
+
+    pub fn numeral(&self) -> Checked<u32> {
+        self.word().and_then(|word| word.parse().ok()).ok_or_else(|| self.fault("expected a numeral below 2^32"))
+    }
+}
+
+pub fn quoted_text(text: &str) -> String {
+    format!("\"{}\"", text.replace('"', "\"\""))
+}
+
+impl fmt::Display for Sexp {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match &self.kind {
+            Kind::Word(word) => formatter.write_str(word),
+            Kind::Quoted(name) => write!(formatter, "|{name}|"),
+            Kind::Text(text) => formatter.write_str(&quoted_text(text)),
+            Kind::List(items) => {
+                formatter.write_str("(")?;
+                items
+                    .iter()
+                    .enumerate()
+                    .try_for_each(|(place, item)| write!(formatter, "{}{item}", if place > 0 { " " } else { "" }))?;
+                formatter.write_str(")")
+            }
+        }
+    }
+}
+
+pub struct Reader<'a> {
+    input: &'a mut dyn BufRead,
+    place: (u32, u32),
+    previous: u8,
+    consumed: usize,
+}
+
+impl<'a> Reader<'a> {
+    pub fn new(input: &'a mut dyn BufRead) -> Self {
+        Reader { input, place: (1, 1), previous: 0, consumed: 0 }
+    }
+
+    /// Consumes bytes while they pass the test, and returns the next one.
+    fn take_while(
+        &mut self,
+        mut kept: Option<&mut Vec<u8>>,
+        mut passes: impl FnMut(u8) -> bool,
+    ) -> Checked<Option<u8>> {
+        loop {
+            let buffer = self.input.fill_buf().map_err(|error| fault(self.place, error))?;
+            let length = buffer.iter().position(|&byte| !passes(byte)).unwrap_or(buffer.len());
+            let (next, is_end) = (buffer.get(length).copied(), buffer.is_empty());
+            for &byte in &buffer[..length] {
+                self.place = match (std::mem::replace(&mut self.previous, byte), byte) {
+                    (b'\r', b'\n') | (_, 0x80..0xc0) => self.place,
+                    (_, b'\r' | b'\n') => (self.place.0.saturating_add(1), 1),
+                    _ => (self.place.0, self.place.1.saturating_add(1)),
+                };
+            }
+            kept.iter_mut().for_each(|kept| kept.extend_from_slice(&buffer[..length]));
+            self.input.consume(length);
+            self.consumed += length;
+            if self.consumed > MAX_COMMAND_BYTES {
+                return Err(fault(
+                    self.place,
+                    format_args!("the command is too large: the limit is {} MB", MAX_COMMAND_BYTES >> 20),
+                ));
+            }
+            if next.is_some() || is_end {
+                return Ok(next);
+            }
+        }
+    }
+
+    /// Passes the ASCII character that was just seen.
+    fn advance(&mut self) {
+        self.input.consume(1);
+        (self.place.1, self.previous, self.consumed) = (self.place.1.saturating_add(1), 0, self.consumed + 1);
+    }
+
+    fn skip_blanks(&mut self) -> Checked<Option<u8>> {
+        loop {
+            // The three bytes are those of a byte-order mark.
+            match self.take_while(None, |byte| byte.is_ascii_whitespace() || [0xef, 0xbb, 0xbf].contains(&byte))? {
+                Some(b';') => self.take_while(None, |byte| byte != b'\n' && byte != b'\r')?,
+                next => return Ok(next),
+            };
+        }
+    }
+
+    fn delimited(&mut self, delimiter: u8) -> Checked<Box<str>> {
+        let (start, mut bytes) = (self.place, Vec::new());
+        loop {
+            self.advance();
+            self.take_while(Some(&mut bytes), |byte| byte != delimiter)?
+                .ok_or_else(|| fault(start, format_args!("this {} is never closed", delimiter as char)))?;
+            self.advance();
+            if delimiter == b'|' || self.take_while(None, |_| false)? != Some(delimiter) {
+                return Ok(String::from_utf8_lossy(&bytes).into());
+            }
+            bytes.push(delimiter);
+        }
+    }
+
+    /// Nothing at the end of the input.
+    pub fn next(&mut self) -> Checked<Option<Sexp>> {
+        let mut open: Vec<((u32, u32), Vec<Sexp>)> = Vec::new();
+        self.consumed = 0;
+        loop {
+            let (next, mut place) = (self.skip_blanks()?, self.place);
+            let kind = match next {
+                None => {
+                    return open.first().map_or(Ok(None), |outermost| Err(fault(outermost.0, "this ( is never closed")));
+                }
+                Some(b'(') if open.len() >= MAX_NESTING => {
+                    return Err(fault(place, format_args!("nested too deeply: the limit is {MAX_NESTING} levels")));
+                }
+                Some(b'(') => {
+                    self.advance();
+                    open.push((place, Vec::new()));
+                    continue;
+                }
+                Some(b')') => {
+                    self.advance();
+                    let items;
+                    (place, items) = open.pop().ok_or_else(|| fault(place, "this ) closes nothing"))?;
+                    Kind::List(items)
+                }
+                Some(b'|') => Kind::Quoted(self.delimited(b'|')?),
+                Some(b'"') => Kind::Text(self.delimited(b'"')?),
+                Some(_) => {
+                    let mut bytes = Vec::new();
+                    self.take_while(Some(&mut bytes), |byte| {
+                        !byte.is_ascii_whitespace() && !b"()|\";".contains(&byte)
+                    })?;
+                    Kind::Word(String::from_utf8_lossy(&bytes).into())
+                }
+            };
+            match open.last_mut() {
+                Some((_, items)) => items.push(Sexp { kind, place }),
+                None => return Ok(Some(Sexp { kind, place })),
+            }
+        }
+    }
+}

@@ -1,0 +1,144 @@
+//! Elementary functions in the spellings of cvc5 and dReal. Outside its domain, each is a free function.
+
+use isat3_term::{Function, Op, Term};
+
+use crate::context::Context;
+use crate::sorts::{Type, Typed};
+
+const MAX_EXPONENT: u32 = 100_000;
+const MAX_ROOT: u32 = 1000;
+
+impl Context {
+    pub(super) fn transcendental(&mut self, name: &str, arguments: &[Typed]) -> Option<Typed> {
+        let is_number = |argument: &Typed| matches!(argument.ty, Type::Int | Type::Real);
+        Some(Type::Real.of(match (name, arguments) {
+            _ if !arguments.iter().all(is_number) => return None,
+            ("real.pi" | "pi", []) => self.quarter_turns(2),
+            ("^" | "pow" | "**", &[base, exponent]) => return Some(self.power(base, exponent.term)),
+            ("arctan2" | "atan2", [y, x]) => self.angle(y.term, x.term),
+            (_, [x]) => self.elementary(name, x.term)?,
+            _ => return None,
+        }))
+    }
+
+    fn call(&mut self, function: Function, x: Term) -> Term {
+        self.fold.terms.apply(Op::Apply(function), &[x])
+    }
+
+    fn quarter_turns(&mut self, count: i32) -> Term {
+        let one = self.fold.number(1);
+        let eighth = self.call(Function::Atan, one);
+        self.fold.with_number(Op::Mul, eighth, 2 * count)
+    }
+
+    fn partial(&mut self, function: &'static str, is_outside: Term, x: Term, usual: Term) -> Term {
+        self.unspecified_if(is_outside, Some(function), &[Type::Real.of(x)], Type::Real.of(usual)).term
+    }
+
+    fn elementary(&mut self, name: &str, x: Term) -> Option<Term> {
+        let one = self.fold.number(1);
+        Some(match name {
+            "exp" => self.call(Function::Exp, x),
+            "sin" => self.call(Function::Sin, x),
+            "cos" => self.call(Function::Cos, x),
+            "arctan" | "atan" => self.call(Function::Atan, x),
+            "log" | "ln" => {
+                let (is_outside, usual) = (self.fold.with_number(Op::LessEq, x, 0), self.call(Function::Log, x));
+                self.partial("log", is_outside, x, usual)
+            }
+            "sqrt" => self.root(x, 2),
+            "tan" | "cot" | "sec" | "csc" | "tanh" => {
+                let ratios = [
+                    ("tan", "sin", "cos"),
+                    ("cot", "cos", "sin"),
+                    ("sec", "", "cos"),
+                    ("csc", "", "sin"),
+                    ("tanh", "sinh", "cosh"),
+                ];
+                let (_, above, below) = ratios.into_iter().find(|ratio| ratio.0 == name)?;
+                let (above, below) = (self.elementary(above, x).unwrap_or(one), self.elementary(below, x)?);
+                self.divide(above, below)
+            }
+            "sinh" | "cosh" => {
+                let negated = self.fold.apply(Op::Neg, &[x]);
+                let [rising, falling] = [x, negated].map(|exponent| self.call(Function::Exp, exponent));
+                let twice = if name == "sinh" {
+                    self.fold.minus(rising, falling)
+                } else {
+                    self.fold.apply(Op::Add, &[rising, falling])
+                };
+                self.fold.with_number(Op::Div, twice, 2)
+            }
+            "arcsin" | "asin" | "arccos" | "acos" => self.inverse_sine(x, name.ends_with("cos")),
+            "arccsc" | "arcsec" | "arccot" => {
+                let reciprocal = self.divide(one, x);
+                if name == "arccot" {
+                    self.call(Function::Atan, reciprocal)
+                } else {
+                    self.inverse_sine(reciprocal, name == "arcsec")
+                }
+            }
+            _ => return None,
+        })
+    }
+
+    /// `arcsin x = 2 arctan(x / (1 + sqrt(1 - x^2)))`, which has no pole at the ends.
+    fn inverse_sine(&mut self, x: Term, is_cosine: bool) -> Term {
+        let fold = &mut self.fold;
+        let (one, square) = (fold.number(1), fold.apply(Op::Pow(2), &[x]));
+        let rest = fold.minus(one, square);
+        let (is_outside, root) = (fold.with_number(Op::Less, rest, 0), fold.apply(Op::Root(2), &[rest]));
+        let divisor = fold.with_number(Op::Add, root, 1);
+        let tangent = fold.apply(Op::Div, &[x, divisor]);
+        let half = self.call(Function::Atan, tangent);
+        let (sine_angle, right_angle) = (self.fold.with_number(Op::Mul, half, 2), self.quarter_turns(1));
+        let usual = if is_cosine { self.fold.minus(right_angle, sine_angle) } else { sine_angle };
+        self.partial(if is_cosine { "arccos" } else { "arcsin" }, is_outside, x, usual)
+    }
+
+    /// The angle of the origin is 0.
+    fn angle(&mut self, y: Term, x: Term) -> Term {
+        let (zero, ratio) = (self.fold.number(0), self.fold.apply(Op::Div, &[y, x]));
+        let (plain, [down, up, back, forth]) =
+            (self.call(Function::Atan, ratio), [-1, 1, -2, 2].map(|count| self.quarter_turns(count)));
+        let fold = &mut self.fold;
+        let [is_right, is_left, is_above, is_below] =
+            [[zero, x], [x, zero], [zero, y], [y, zero]].map(|sides| fold.apply(Op::Less, &sides));
+        let (turn, at_or_below) = (fold.ite(is_below, back, forth), fold.ite(is_below, down, zero));
+        let (on_the_left, on_the_axis) = (fold.apply(Op::Add, &[plain, turn]), fold.ite(is_above, up, at_or_below));
+        let otherwise = fold.ite(is_left, on_the_left, on_the_axis);
+        fold.ite(is_right, plain, otherwise)
+    }
+
+    fn root(&mut self, x: Term, degree: u32) -> Term {
+        let (is_outside, usual) = (self.fold.with_number(Op::Less, x, 0), self.fold.apply(Op::Root(degree), &[x]));
+        let degree = Type::Int.of(self.fold.number(degree));
+        self.unspecified_if(is_outside, Some("root"), &[Type::Real.of(x), degree], Type::Real.of(usual)).term
+    }
+
+    fn power(&mut self, base: Typed, exponent: Term) -> Typed {
+        let parts = self
+            .fold
+            .terms
+            .as_number(exponent)
+            .and_then(|value| Some((value.numer().to_i32()?, value.denom().to_u32()?)));
+        if let Some((numerator, degree)) =
+            parts.filter(|&(numerator, degree)| numerator.unsigned_abs() <= MAX_EXPONENT && degree <= MAX_ROOT)
+        {
+            let root = if degree == 1 { base.term } else { self.root(base.term, degree) };
+            let (power, one) = (
+                if numerator.abs() == 1 { root } else { self.fold.apply(Op::Pow(numerator.unsigned_abs()), &[root]) },
+                self.fold.number(1),
+            );
+            return if numerator < 0 {
+                Type::Real.of(self.divide(one, power))
+            } else {
+                if degree == 1 { base.ty } else { Type::Real }.of(power)
+            };
+        }
+        let logarithm = self.call(Function::Log, base.term);
+        let product = self.fold.apply(Op::Mul, &[exponent, logarithm]);
+        let (usual, is_outside) = (self.call(Function::Exp, product), self.fold.with_number(Op::LessEq, base.term, 0));
+        self.unspecified_if(is_outside, None, &[base, Type::Real.of(exponent)], Type::Real.of(usual))
+    }
+}
