@@ -64,6 +64,7 @@ impl Session<'_> {
 struct Analysis<'a> {
     program: &'a Program,
     harness: &'a Harness,
+    options: &'a Options,
     session: Session<'a>,
     history: History<'a>,
     explorer: Option<Explorer>,
@@ -73,19 +74,27 @@ struct Analysis<'a> {
 }
 
 /// The status of each block that the harness probes.
-pub fn analyse(program: &Program, index: usize, stop: &Stop) -> Vec<(usize, Status)> {
+pub fn analyse(program: &Program, index: usize, options: &Options, stop: &Stop) -> Vec<(usize, Status)> {
     let harness = &program.harnesses[index];
     let session = Session {
         terms: program.terms.clone(),
-        solver: Solver::new(Options::default()),
+        solver: Solver::new(options.clone()),
         known: FxHashSet::default(),
         invariants: Vec::new(),
         stop,
     };
     let (history, nothing) = (History::new(&program.terms, harness), vec![false; harness.probes.len()]);
     let explorer = Explorer::new(&program.terms, &history);
-    let mut analysis =
-        Analysis { program, harness, session, history, explorer, is_refuted: nothing.clone(), needs_guess: nothing };
+    let mut analysis = Analysis {
+        program,
+        harness,
+        options,
+        session,
+        history,
+        explorer,
+        is_refuted: nothing.clone(),
+        needs_guess: nothing,
+    };
     let mut is_memory_safe = false;
     for (round, (patience, work)) in ROUNDS.into_iter().enumerate() {
         analysis.simulate(patience);
@@ -201,13 +210,13 @@ impl Analysis<'_> {
             return;
         }
         let system = self.system(target, from);
-        let (options, stop) = (Options::default(), self.session.stop);
+
         let task = Task {
             system: &system,
             depths: Depths::default(),
             seeks_proofs: from == START,
-            options: &options,
-            stop,
+            options: self.options,
+            stop: self.session.stop,
             work_limit: Some(MODEL_CHECKING_WORK / if from == START { 1 } else { 4 }),
         };
         match task.check(&mut self.session.terms.clone(), &mut |_| {}).outcome {

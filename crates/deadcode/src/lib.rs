@@ -13,7 +13,7 @@ mod invariants;
 use std::sync::Mutex;
 
 use isat3_c::Program;
-use isat3_solver::Stop;
+use isat3_solver::{Options, Stop};
 use isat3_term::Value;
 
 pub use driver::{spell, test_driver};
@@ -36,17 +36,19 @@ pub struct Call {
     pub inputs: Vec<(usize, Value)>,
 }
 
-/// One status for each block. Harnesses are independent, so any number of jobs gives the same result.
-pub fn analyse(program: &Program, stop: &Stop, jobs: usize) -> Vec<Status> {
+/// One status for each block. Harnesses are independent, so they share out the jobs; any left over go to their solvers.
+pub fn analyse(program: &Program, stop: &Stop, options: &Options) -> Vec<Status> {
+    let jobs = options.jobs.clamp(1, program.harnesses.len().max(1));
+    let options = Options { jobs: options.jobs / jobs, ..options.clone() };
     let (pending, finished) = (Mutex::new(0..program.harnesses.len()), Mutex::new(Vec::new()));
     let work = || {
         while let Some(index) = pending.lock().ok().and_then(|mut pending| pending.next()) {
-            let statuses = analysis::analyse(program, index, stop);
+            let statuses = analysis::analyse(program, index, &options, stop);
             finished.lock().expect("no job panics while it holds the lock").push((index, statuses));
         }
     };
     std::thread::scope(|scope| {
-        (1..jobs.min(program.harnesses.len())).for_each(|_| _ = scope.spawn(work));
+        (1..jobs).for_each(|_| _ = scope.spawn(work));
         work();
     });
     let mut finished = finished.into_inner().expect("all jobs have ended");

@@ -99,7 +99,7 @@ pub(crate) fn quote(text: &str) -> String {
     format!("'{}'", harmless(&shortened(text, LONGEST_QUOTE)))
 }
 
-fn shortened(text: &str, characters: usize) -> String {
+pub(crate) fn shortened(text: &str, characters: usize) -> String {
     match text.char_indices().nth(characters) {
         Some((cut, _)) => format!("{}...", &text[..cut]),
         None => text.to_owned(),
@@ -107,7 +107,7 @@ fn shortened(text: &str, characters: usize) -> String {
 }
 
 /// Replaces, one for one, the characters that would steer a terminal or reorder the line.
-fn harmless(text: &str) -> String {
+pub(crate) fn harmless(text: &str) -> String {
     let replace = |character: char| match character {
         '\t' | '\u{feff}' => ' ',
         '\u{61c}' | '\u{200b}'..='\u{200f}' | '\u{2028}'..='\u{202e}' | '\u{2060}'..='\u{2069}' => '\u{fffd}',

@@ -10,6 +10,7 @@ mod advice;
 mod constants;
 mod diagnostic;
 mod encoding;
+mod guards;
 mod lexer;
 mod limits;
 mod literal;
@@ -23,6 +24,7 @@ use isat3_term::{Problem, Term, Terms};
 
 pub use diagnostic::Diagnostic;
 pub use encoding::decode;
+pub use guards::{Guard, Steering};
 pub use limits::{MAX_CONSTANT_BITS, MAX_EXPONENT, MAX_FILE_BYTES, MAX_NESTING, MAX_WARNINGS, MAX_WIDTH};
 pub use scope::Scope;
 pub use writer::{Inexpressible, write_formula};
@@ -41,6 +43,7 @@ pub struct Model {
     pub warnings: Vec<Diagnostic>,
     /// The file's variables and defines.
     pub scope: Scope,
+    pub steering: Steering,
 }
 
 #[derive(Debug)]
@@ -53,8 +56,8 @@ pub struct Constraints {
 /// Reads a whole file, up to its first error.
 pub fn read(text: &str, dialect: Dialect, terms: &mut Terms) -> Result<Model, Diagnostic> {
     let mut scope = Scope::default();
-    let (problem, warnings) = Parser::run(text, dialect, &mut scope, terms, Parser::file)?;
-    Ok(Model { problem, warnings, scope })
+    let ((problem, steering), warnings) = Parser::run(text, dialect, &mut scope, terms, Parser::file)?;
+    Ok(Model { problem, warnings, scope, steering })
 }
 
 /// Reads the body of a section, with primes allowed. Its defines join the scope, which must belong to `terms`.

@@ -67,7 +67,7 @@ impl Analysis {
     ) -> Result<Self, Diagnostic> {
         let stop = settings.stop_from_now(interrupt);
         let program = isat3_c::read(path.as_ref(), flags, entries).map_err(Diagnostic::new)?;
-        Ok(Analysis { statuses: isat3_deadcode::analyse(&program, &stop, 1), program })
+        Ok(Analysis { statuses: isat3_deadcode::analyse(&program, &stop, &settings.options), program })
     }
 
     /// By first line, and on one line the smaller block first.

@@ -1,7 +1,8 @@
 //! An open, iSAT3-compatible solver and model checker.
 //!
 //! Read a [`Model`], give it to a [`Solver`] with some [`Settings`], and look at the [`Outcome`].
-//! A [`Session`] builds problems piece by piece and solves them incrementally, and [`dead_code`] analyses C.
+//! A [`Session`] builds problems piece by piece and solves them incrementally. [`smtlib`] runs SMT-LIB scripts,
+//! [`stability`] examines a model's guards, and [`dead_code`] analyses C.
 //!
 //! ```
 //! use isat3::{Interrupt, Model, Settings, Solver, Syntax, Value, Verdict};
@@ -28,6 +29,7 @@ mod session;
 mod settings;
 pub mod smtlib;
 mod solver;
+pub mod stability;
 mod value;
 mod verdict;
 
@@ -36,7 +38,7 @@ pub use model::{Model, Syntax};
 pub use number::Number;
 pub use outcome::{Entry, Outcome};
 pub use session::{Expr, Operator, Session, Type};
-pub use settings::{Interrupt, Settings};
+pub use settings::{Engine, Interrupt, Multiplier, Settings};
 pub use solver::{Progress, Solver};
 pub use value::{Interval, Value};
 pub use verdict::Verdict;

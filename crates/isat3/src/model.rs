@@ -3,8 +3,9 @@
 use std::fs::File;
 use std::io::{self, Read};
 use std::path::Path;
+use std::sync::Arc;
 
-use isat3_hys::{Dialect, MAX_FILE_BYTES};
+use isat3_hys::{Dialect, Guard, MAX_FILE_BYTES, Steering};
 use isat3_term::{Problem, Terms};
 
 use crate::Diagnostic;
@@ -25,11 +26,13 @@ pub struct Model {
     pub(crate) terms: Terms,
     pub(crate) problem: Problem,
     warnings: Vec<Diagnostic>,
+    /// The text that the model was read from, if any.
+    source: Arc<(String, Steering)>,
 }
 
 impl Model {
     pub(crate) fn new(terms: Terms, problem: Problem) -> Self {
-        Model { terms, problem, warnings: Vec::new() }
+        Model { terms, problem, warnings: Vec::new(), source: Arc::default() }
     }
 
     /// Reads a model from a file.
@@ -48,17 +51,24 @@ impl Model {
 
         let mut terms = Terms::new();
         let dialect = Dialect { extended: syntax == Syntax::Extended };
-        let parsed = isat3_hys::decode(&bytes)
-            .and_then(|text| isat3_hys::read(&text, dialect, &mut terms))
-            .map_err(|error| Diagnostic::in_file(name, &error))?;
+        let text = isat3_hys::decode(&bytes).map_err(|error| Diagnostic::in_file(name, &error))?;
+        let parsed = isat3_hys::read(&text, dialect, &mut terms).map_err(|error| Diagnostic::in_file(name, &error))?;
         log::debug!("read {} bytes into {} terms", bytes.len(), terms.len());
         let warnings = parsed.warnings.iter().map(|warning| Diagnostic::in_file(name, warning)).collect();
-        Ok(Model { terms, problem: parsed.problem, warnings })
+        Ok(Model { terms, problem: parsed.problem, warnings, source: Arc::new((text.into(), parsed.steering)) })
     }
 
     /// Places where the text is valid but may not mean what its author thinks.
     pub fn warnings(&self) -> &[Diagnostic] {
         &self.warnings
+    }
+
+    pub(crate) fn guards(&self) -> Vec<Guard> {
+        let sections = match &self.problem {
+            Problem::Formula(formula) => vec![formula.constraint],
+            Problem::System(system) => vec![system.init, system.trans, system.target],
+        };
+        self.source.1.guards(&self.source.0, &self.terms, &sections)
     }
 
     /// Whether this is a transition system, and so has depths and steps.

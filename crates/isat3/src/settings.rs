@@ -5,7 +5,7 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::{Duration, Instant};
 
 use isat3_bmc::Depths;
-use isat3_solver::{Options, Stop};
+use isat3_solver::{Method, Options, Stop};
 
 use crate::Diagnostic;
 
@@ -16,6 +16,7 @@ pub struct Settings {
     pub(crate) depths: Depths,
     pub(crate) time_limit: Option<Duration>,
     pub(crate) skips_proofs: bool,
+    pub(crate) work_limit: Option<u64>,
 }
 
 impl Settings {
@@ -42,6 +43,48 @@ impl Settings {
         self.skips_proofs = !enabled;
     }
 
+    /// Which engines search.
+    pub fn set_engine(&mut self, engine: Engine) {
+        self.options.method = match engine {
+            Engine::All => Method::All,
+            Engine::Intervals => Method::Intervals,
+            Engine::Sampling => Method::Sampling,
+            Engine::Bits => Method::Bits,
+            Engine::Cord => Method::Cord,
+        };
+    }
+
+    /// How the bit-level engine multiplies.
+    pub fn set_multiplier(&mut self, multiplier: Multiplier) {
+        use isat3_solver::Multiplier as Circuit;
+        self.options.multiplier = match multiplier {
+            Multiplier::ShiftAdd => Circuit::ShiftAdd,
+            Multiplier::Recoded => Circuit::Recoded,
+            Multiplier::OnDemand => Circuit::OnDemand,
+            Multiplier::ToomCook => Circuit::ToomCook,
+        };
+    }
+
+    /// The relative error that [`Engine::Cord`] allows a product. It must be at least 1e-30 and below 1.
+    pub fn set_cord_precision(&mut self, error: f64) -> Result<(), Diagnostic> {
+        if !(1e-30..1.0).contains(&error) {
+            return Err(Diagnostic::new(format_args!(
+                "the precision of CORD must be at least 1e-30 and below 1, not {error}"
+            )));
+        }
+        self.options.cord_precision = Some(error);
+        Ok(())
+    }
+
+    /// The number of threads, from 1 to 256. With more than one, runs no longer repeat exactly.
+    pub fn set_jobs(&mut self, jobs: usize) -> Result<(), Diagnostic> {
+        if !(1..=256).contains(&jobs) {
+            return Err(Diagnostic::new(format_args!("the number of jobs must be from 1 to 256, not {jobs}")));
+        }
+        self.options.jobs = jobs;
+        Ok(())
+    }
+
     /// The wall-clock time for each call of [`Solver::solve`](crate::Solver::solve).
     pub fn set_time_limit(&mut self, limit: Option<Duration>) {
         self.time_limit = limit;
@@ -51,6 +94,37 @@ impl Settings {
         let deadline = self.time_limit.and_then(|limit| Instant::now().checked_add(limit));
         Stop { deadline, interrupt: Arc::clone(&interrupt.flag) }
     }
+}
+
+/// A way of searching. Whichever runs, its solutions are checked and its refutations hold.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Engine {
+    /// Intervals, sampling and bits take turns, as far as they suit the problem.
+    #[default]
+    All,
+    /// Interval propagation and the simplex inside CDCL.
+    Intervals,
+    /// Evaluation at guessed integers and floats. It never refutes.
+    Sampling,
+    /// Circuits and a SAT solver. It refutes only where all variables are bounded integers, floats or Booleans.
+    Bits,
+    /// Products and quotients as CORDIC steps on the simplex.
+    Cord,
+}
+
+/// How the bit-level engine turns products into gates.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Multiplier {
+    /// One adder for each bit of a factor, even a constant one.
+    ShiftAdd,
+    /// The same, but constants use differences and repeated patterns.
+    Recoded,
+    /// The same, but a product is built only once a solution gets it wrong.
+    OnDemand,
+    /// The same, but one Toom-Cook evaluation point at a time.
+    ToomCook,
 }
 
 fn tolerance(name: &str, value: f64) -> Result<f64, Diagnostic> {

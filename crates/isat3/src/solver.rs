@@ -68,7 +68,7 @@ impl Solver {
             observe(Progress::Working { conflicts: statistics.conflicts });
             true
         };
-        let answer = search.solve_between(terms, &[], stop, None, &mut pause);
+        let answer = search.solve_between(terms, &[], stop, self.settings.work_limit, &mut pause);
         formula_outcome(terms, variables, answer, search.statistics())
     }
 
@@ -81,7 +81,7 @@ impl Solver {
             seeks_proofs: !self.settings.skips_proofs,
             options,
             stop,
-            work_limit: None,
+            work_limit: self.settings.work_limit,
         };
         let report = task.check(terms, &mut |event| {
             observe(match event {

@@ -172,7 +172,9 @@ impl<'a> Reader<'a> {
             let (next, mut place) = (self.skip_blanks()?, self.place);
             let kind = match next {
                 None => {
-                    return open.first().map_or(Ok(None), |outermost| Err(fault(outermost.0, "this ( is never closed")));
+                    return open
+                        .first()
+                        .map_or(Ok(None), |outermost| Err(fault(outermost.0, "this ( is never closed")));
                 }
                 Some(b'(') if open.len() >= MAX_NESTING => {
                     return Err(fault(place, format_args!("nested too deeply: the limit is {MAX_NESTING} levels")));

@@ -4,12 +4,31 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::Instant;
 
+use isat3_bits::Multiplier;
+
 #[derive(Clone, Debug, Default)]
 pub struct Options {
     /// The minimum splitting width. Without one the search starts at 0.1 and tightens it as needed.
     pub msw: Option<f64>,
     /// The minimum progress of a deduced real bound. Without one, progress is judged against the interval's width.
     pub mpr: Option<f64>,
+    pub method: Method,
+    pub multiplier: Multiplier,
+    /// The relative error of a product under `Method::Cord`; in (0, 1).
+    pub cord_precision: Option<f64>,
+    /// The number of threads; 0 counts as 1.
+    pub jobs: usize,
+}
+
+/// Which engines run.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Method {
+    #[default]
+    All,
+    Intervals,
+    Sampling,
+    Bits,
+    Cord,
 }
 
 /// Outside reasons to give up. Clones share the interrupt flag.
@@ -22,5 +41,40 @@ pub struct Stop {
 impl Stop {
     pub fn is_due(&self) -> bool {
         self.interrupt.load(Ordering::Relaxed) || self.deadline.is_some_and(|deadline| Instant::now() >= deadline)
+    }
+}
+
+/// What the jobs on one query tell each other. Clones share it.
+#[derive(Clone)]
+pub struct Halt {
+    stop: Stop,
+    flags: Arc<Flags>,
+}
+
+#[derive(Default)]
+struct Flags {
+    is_finished: AtomicBool,
+    has_candidate: AtomicBool,
+}
+
+impl Halt {
+    pub fn new(stop: &Stop) -> Self {
+        Halt { stop: stop.clone(), flags: Arc::default() }
+    }
+
+    pub fn is_due(&self) -> bool {
+        self.flags.is_finished.load(Ordering::Relaxed) || self.stop.is_due()
+    }
+
+    pub fn finish(&self) {
+        self.flags.is_finished.store(true, Ordering::Relaxed);
+    }
+
+    pub fn has_candidate(&self) -> bool {
+        self.flags.has_candidate.load(Ordering::Relaxed)
+    }
+
+    pub fn note_candidate(&self) {
+        self.flags.has_candidate.store(true, Ordering::Relaxed);
     }
 }

@@ -15,7 +15,8 @@ mod solver;
 mod stack;
 mod statistics;
 
-pub use control::{Options, Stop};
+pub use control::{Method, Options, Stop};
+pub use isat3_bits::Multiplier;
 pub use sampler::simulator;
 pub use solver::{Answer, Solver};
 pub use stack::Stack;

@@ -4,7 +4,8 @@ use isat3_certify::Claim;
 use isat3_term::{Sort, Term, Terms, Valuation, Witness};
 use rustc_hash::FxHashSet;
 
-use crate::portfolio::{Portfolio, Query};
+use crate::control::Halt;
+use crate::portfolio::{Query, Team};
 use crate::{Options, Statistics, Stop};
 
 #[derive(Clone, Debug)]
@@ -17,22 +18,28 @@ pub enum Answer {
     Unknown,
 }
 
+impl Answer {
+    pub fn is_definite(&self) -> bool {
+        matches!(self, Answer::Unsatisfiable | Answer::Satisfiable(_))
+    }
+}
+
 pub struct Solver {
     variables: Vec<Term>,
     is_declared: FxHashSet<Term>,
     assertions: Vec<Term>,
-    portfolio: Portfolio,
+    team: Team,
     core: Vec<Term>,
 }
 
 impl Solver {
     pub fn new(options: Options) -> Self {
-        let portfolio = Portfolio::new(options);
+        let team = Team::new(options);
         Solver {
             variables: Vec::new(),
             is_declared: FxHashSet::default(),
             assertions: Vec::new(),
-            portfolio,
+            team,
             core: Vec::new(),
         }
     }
@@ -51,7 +58,7 @@ impl Solver {
     }
 
     pub fn statistics(&self) -> Statistics {
-        self.portfolio.statistics()
+        self.team.statistics()
     }
 
     /// After `Answer::Unsatisfiable`: assumptions that suffice for it.
@@ -79,9 +86,12 @@ impl Solver {
     ) -> Answer {
         let asserted = self.assertions.len();
         self.assertions.extend_from_slice(assumptions);
-        let query =
-            Query { claim: Claim { terms, variables: &self.variables, constraints: &self.assertions }, asserted };
-        let (answer, places) = self.portfolio.solve(&query, stop, work_limit.unwrap_or(u64::MAX), pause);
+        let query = Query {
+            claim: Claim { terms, variables: &self.variables, constraints: &self.assertions },
+            asserted,
+            halt: &Halt::new(stop),
+        };
+        let (answer, places) = self.team.solve(&query, work_limit.unwrap_or(u64::MAX), pause);
         self.assertions.truncate(asserted);
         self.core = places.into_iter().map(|place| assumptions[place]).collect();
         answer

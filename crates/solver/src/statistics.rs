@@ -24,8 +24,8 @@ statistics! {
     /// The effort that schedules and budgets count in. A unit is about ten nanoseconds.
     work,
     /// The further work spent on proofs for all depths.
-proof_work,
-decisions,
+    proof_work,
+    decisions,
     splits,
     conflicts,
     restarts,
@@ -37,4 +37,6 @@ decisions,
     affine_conflicts,
     witness_attempts,
     boxes_set_aside,
+    bit_conflicts,
+    imported_clauses,
 }

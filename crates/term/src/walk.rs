@@ -47,22 +47,35 @@ impl Terms {
         conjuncts
     }
 
+    /// The variable that `formula` equates with a term, and that term. Of two variables the younger is defined.
+    pub fn definition(&self, formula: Term) -> Option<(Term, Term)> {
+        let sides = match (self.op(formula), self.operands(formula)) {
+            (Op::Equal, sides) => sides,
+            (Op::Not, &[inner]) if self.op(inner) == Op::Xor => self.operands(inner),
+            _ => return None,
+        };
+        let variable = sides.iter().copied().filter(|&side| self.as_variable(side).is_some()).max()?;
+        Some((variable, *sides.iter().find(|&&side| side != variable)?))
+    }
+
     /// A new arena with only the roots and what is below them, in the same order, and where each of those went.
     pub fn extract(&self, roots: &[Term]) -> (Terms, TermMap<Term>) {
         let (mut copy, mut images) = (Terms::new(), TermMap::default());
         for term in self.cone(roots) {
-            let image = match (self.as_variable(term), self.as_number(term), self.as_float(term)) {
-                (Some(declaration), ..) => copy.variable(declaration.clone()),
-                (_, Some(number), _) => copy.number(number),
-                (.., Some(float)) => copy.float(float),
-                _ => copy.apply(
-                    self.op(term),
-                    &self.operands(term).iter().map(|operand| images[operand]).collect::<Vec<_>>(),
-                ),
-            };
-            images.insert(term, image);
+            let operands: Vec<Term> = self.operands(term).iter().map(|operand| images[operand]).collect();
+            images.insert(term, copy.copy_node(self, term, &operands));
         }
         (copy, images)
+    }
+
+    /// A term of another arena, on operands of this one. A variable is new each time.
+    pub fn copy_node(&mut self, source: &Terms, term: Term, operands: &[Term]) -> Term {
+        match (source.as_variable(term), source.as_number(term), source.as_float(term)) {
+            (Some(declaration), ..) => self.variable(declaration.clone()),
+            (_, Some(number), _) => self.number(number),
+            (.., Some(float)) => self.float(float),
+            _ => self.apply(source.op(term), operands),
+        }
     }
 
     /// Replaces the keys of `images` inside `root`. The map gains the image of every term visited, so calls that

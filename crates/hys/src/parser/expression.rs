@@ -15,7 +15,7 @@ use super::{Parsed, Parser};
 use crate::diagnostic::{Fault, line_of, quote};
 use crate::lexer::Kind;
 use crate::limits::MAX_NESTING;
-use crate::vocabulary::{Builtin, Infix, Level};
+use crate::vocabulary::{Builtin, Form, Infix, Level};
 
 #[derive(Clone, Copy)]
 pub(super) enum Prefix {
@@ -108,6 +108,7 @@ impl Parser<'_> {
     /// Reads closing brackets, then an infix operator or a call's comma. False if the expression ends instead.
     fn continuation(&mut self, stacks: &mut Stacks) -> Parsed<bool> {
         loop {
+            self.operand_end = self.previous.end();
             if let Kind::Infix(infix) = self.token.kind {
                 self.infix(infix, stacks)?;
                 return Ok(true);
@@ -173,6 +174,15 @@ impl Parser<'_> {
                 Operand { term: self.apply_call(&builtin, start, operands, scratch)?, start, shape: Shape::OTHER }
             }
         };
+        match role {
+            Role::Infix(Infix::Implies) => self.steering.note_condition(operands[0].term, operands[0].start..start),
+            Role::Call(Builtin { form: Form::Choice, .. }) => {
+                self.steering.note_condition(operands[0].term, operands[0].start..operands[1].start)
+            }
+            Role::Infix(_) => self.steering.note_result(self.terms, result.term, result.start..self.operand_end),
+            Role::Call(_) => self.steering.note_result(self.terms, result.term, start..self.previous.end()),
+            Role::Prefix(..) | Role::Bracket(_) => {}
+        }
         stacks.depth -= usize::from(!matches!(role, Role::Infix(_)));
         stacks.operands.truncate(first);
         stacks.operands.push(result);

@@ -13,7 +13,7 @@ use rustc_hash::FxHashMap;
 use crate::diagnostic::{Diagnostic, Fault, LINE_ENDS, quote};
 use crate::lexer::{Kind, Lexer, Token};
 use crate::limits::{MAX_WARNINGS, check_file_size};
-use crate::{Dialect, Scope, advice};
+use crate::{Dialect, Scope, Steering, advice};
 use expression::Stacks;
 pub(crate) use machine_call::hexadecimal;
 
@@ -36,6 +36,9 @@ pub(crate) struct Parser<'a> {
     saw_prime: bool,
     warnings: Vec<Diagnostic>,
     unlisted_warnings: usize,
+    steering: Steering,
+    /// Where the latest complete operand ends.
+    operand_end: usize,
 }
 
 impl<'a> Parser<'a> {
@@ -62,6 +65,8 @@ impl<'a> Parser<'a> {
             saw_prime: false,
             warnings: Vec::new(),
             unlisted_warnings: 0,
+            steering: Steering::default(),
+            operand_end: 0,
         };
         let result = goal(&mut parser).map_err(|fault| fault.into_error(text))?;
         if let (Some(last), unlisted @ 1..) = (parser.warnings.last_mut(), parser.unlisted_warnings) {

@@ -9,6 +9,7 @@
 use isat3_term::{Formula, Op, Problem, System, Term};
 
 use super::{Parsed, Parser};
+use crate::Steering;
 use crate::advice::{self, SECTION_ORDER};
 use crate::diagnostic::{Fault, quote};
 use crate::lexer::Kind;
@@ -16,12 +17,12 @@ use crate::scope::Meaning;
 use crate::vocabulary::{Infix, Section};
 
 impl Parser<'_> {
-    pub(crate) fn file(&mut self) -> Parsed<Problem> {
+    pub(crate) fn file(&mut self) -> Parsed<(Problem, Steering)> {
         self.expect(Kind::Section(Section::Decl), "DECL", SECTION_ORDER)?;
         let changing = self.declarations()?;
         let problem = if self.accept(Kind::Section(Section::Expr)) {
             let variables = self.scope.variables().iter().map(|variable| variable.current).collect();
-            Problem::Formula(Formula { variables, constraint: self.body()? })
+            Problem::Formula(Formula { variables, constraint: self.body(false)? })
         } else {
             for position in changing {
                 self.scope.add_successor(position, self.terms);
@@ -34,12 +35,12 @@ impl Parser<'_> {
             })
         };
         self.expect(Kind::End, "the end of the file", SECTION_ORDER)?;
-        Ok(problem)
+        Ok((problem, std::mem::take(&mut self.steering)))
     }
 
     pub(crate) fn fragment(&mut self) -> Parsed<Term> {
         self.primes_allowed = true;
-        let formula = self.body()?;
+        let formula = self.body(false)?;
         self.expect(Kind::End, "a constraint", "leave out the names of sections")?;
         Ok(formula)
     }
@@ -47,10 +48,10 @@ impl Parser<'_> {
     fn section(&mut self, section: Section, wanted: &str) -> Parsed<Term> {
         self.expect(Kind::Section(section), wanted, SECTION_ORDER)?;
         self.primes_allowed = section == Section::Trans;
-        self.body()
+        self.body(section == Section::Init)
     }
 
-    fn body(&mut self) -> Parsed<Term> {
+    fn body(&mut self, is_init: bool) -> Parsed<Term> {
         let mut constraints = Vec::new();
         loop {
             match self.token.kind {
@@ -61,6 +62,9 @@ impl Parser<'_> {
                 }
                 _ => {
                     let constraint = self.expression()?;
+                    if is_init {
+                        self.steering.note_initial(constraint.start);
+                    }
                     self.end_statement()?;
                     constraints.push(self.formula(constraint)?);
                 }

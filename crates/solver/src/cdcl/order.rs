@@ -2,6 +2,10 @@
 //!
 //! Every unassigned variable with a positive activity is in the heap.
 
+use std::hash::BuildHasher;
+
+use rustc_hash::FxBuildHasher;
+
 use super::{BoolVar, Lit, NumVar, Trail};
 
 const DECAY: f64 = 0.95;
@@ -17,6 +21,8 @@ pub struct Order {
     /// For each numeric variable, the last conflict that involved it; 0 for none.
     involvement: Vec<u64>,
     pub conflicts: u64,
+    /// Decides the first phases, so that jobs search differently. With 0 they are all false.
+    pub phase_seed: u64,
 }
 
 impl Order {
@@ -29,12 +35,14 @@ impl Order {
             increment: 1.0,
             involvement: Vec::new(),
             conflicts: 1,
+            phase_seed: 0,
         }
     }
 
     pub fn grow(&mut self, variables: usize) {
         self.activity.resize(variables, 0.0);
-        self.phase.resize(variables, false);
+        let first_phase = |var: usize| FxBuildHasher.hash_one(var as u64 * self.phase_seed).count_ones() % 2 == 1;
+        self.phase.extend((self.phase.len()..variables).map(first_phase));
         self.place.resize(variables, ABSENT);
     }
 

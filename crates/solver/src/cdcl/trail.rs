@@ -179,8 +179,12 @@ impl Trail {
         self.kind(var).interval(self.domain(var))
     }
 
+    pub fn root_domain(&self, var: NumVar) -> Domain {
+        var.sides().map(|side| self.root_cell(side))
+    }
+
     pub fn root_interval(&self, var: NumVar) -> Interval {
-        self.kind(var).interval(var.sides().map(|side| self.root_cell(side)))
+        self.kind(var).interval(self.root_domain(var))
     }
 
     /// The bound on `side` when there were only `time` events, with the event that set it.

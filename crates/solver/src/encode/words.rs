@@ -43,7 +43,7 @@ impl Builder<'_> {
         self.state.propagate_at_root();
         let mut span = [Some(Fraction::ZERO), Some(Fraction::ZERO)];
         for (var, factor) in form.tidy() {
-            let IntRange { lo, hi } = int_range(var.sides().map(|side| self.state.trail.root_cell(side)));
+            let IntRange { lo, hi } = int_range(self.state.trail.root_domain(*var));
             let is_known = |end: i128| self.state.trail.kind(*var) == Kind::Integer && end.abs() < Kind::Integer.top();
             for (total, end) in span.iter_mut().zip(if factor.is_negative() { [hi, lo] } else { [lo, hi] }) {
                 *total = total.take().filter(|_| is_known(end)).map(|total| &total + &(factor * &end.into()));

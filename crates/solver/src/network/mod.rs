@@ -31,6 +31,7 @@ pub struct Network {
     pub gates: Gates,
     /// Whether there are machine integers, or divisions of integers.
     pub has_words: bool,
+    pub has_reals: bool,
     /// The integer variables that are not sums, and so are not integral by themselves.
     pub integers: Vec<NumVar>,
     /// The operations that the simplex cannot see.
@@ -42,6 +43,7 @@ pub struct Network {
 impl Network {
     /// Variables are defined in the order of their numbers.
     pub fn define(&mut self, kind: Kind, definition: Definition) {
+        self.has_reals |= kind == Kind::Real && matches!(definition, Definition::Free);
         self.has_words |= matches!(definition, Definition::Auxiliary);
         if kind == Kind::Integer && !matches!(definition, Definition::Indicator | Definition::Sum(_)) {
             self.integers.push(NumVar(self.definitions.len() as u32));

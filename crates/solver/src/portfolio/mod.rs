@@ -1,21 +1,26 @@
 //! Several engines on one problem. They take turns by counted work, so a run repeats exactly.
 //!
-//! The splitting search goes first, and the others join only if it does not finish in its first turn.
+//! The engine that gave the last verdict goes first, and the others join only if it does not finish in its first turn.
 
-mod member;
+mod bits;
+mod cord;
+mod guesser;
+mod searcher;
+mod team;
 
 use isat3_certify::Claim;
 use isat3_term::{Term, Valuation};
 
-use crate::sampler::Sampler;
-use crate::search::{Strategy, Verdict};
-use crate::{Answer, Options, Statistics, Stop};
-use member::{Guesser, Member, Searcher};
+use crate::control::Halt;
+use crate::search::{Engine, Exchange, Strategy, Verdict};
+use crate::{Answer, Method, Options, Statistics};
+use cord::Cord;
+use guesser::Guesser;
+use searcher::Searcher;
+pub use team::Team;
 
 /// The work of the leader's turn, and so the most between two looks at the clock.
 const TURN: u64 = 100_000;
-/// The turn of any other engine is shorter by this factor.
-const FOLLOWER_DIVISOR: u64 = 3;
 /// The work that the others get once an engine has given up with a candidate.
 const WORK_AFTER_CANDIDATE: u64 = 30_000_000;
 
@@ -23,6 +28,7 @@ const WORK_AFTER_CANDIDATE: u64 = 30_000_000;
 pub struct Query<'a> {
     pub claim: Claim<'a>,
     pub asserted: usize,
+    pub halt: &'a Halt,
 }
 
 impl Query<'_> {
@@ -35,6 +41,28 @@ impl Query<'_> {
     }
 }
 
+trait Member: Send {
+    /// Catches up with the problem, and begins a search under the query's assumptions.
+    fn start(&mut self, query: &Query);
+    /// Searches on until there is a verdict or about so much work is done. `main` knows bounds on the variables.
+    fn run(&mut self, query: &Query, work: u64, main: Option<&Engine>) -> Option<Verdict>;
+    fn statistics(&self) -> Statistics;
+    fn can_refute(&self) -> bool {
+        true
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+enum Seat {
+    Main,
+    Guesser,
+    Linearizer,
+    Bits,
+    Cord,
+}
+
+const SEATS: [Seat; 5] = [Seat::Main, Seat::Guesser, Seat::Linearizer, Seat::Bits, Seat::Cord];
+
 #[derive(Clone, Copy, PartialEq)]
 enum Status {
     Waiting,
@@ -42,116 +70,136 @@ enum Status {
     Finished,
 }
 
+/// The answer and, for a refutation, the places of the assumptions that it needs.
+pub type Finding = (Answer, Vec<usize>);
+
 pub struct Portfolio {
     options: Options,
+    /// Which of several threads this is.
+    job: usize,
+    /// It encodes the problem whichever engines run, because it knows the problem's kind and bounds.
     main: Searcher,
-    linearizer: Option<Searcher>,
-    guesser: Guesser,
-    /// The seat that gave the last verdict.
+    others: [Option<Box<dyn Member>>; SEATS.len()],
+    /// Work beyond a turn is a debt, paid by sitting out.
+    debts: [u64; SEATS.len()],
     leader: Seat,
 }
 
-#[derive(Clone, Copy, PartialEq)]
-enum Seat {
-    Main,
-    Guesser,
-    Linearizer,
-}
-
-const SEATS: [Seat; 3] = [Seat::Main, Seat::Guesser, Seat::Linearizer];
-
 impl Portfolio {
-    pub fn new(options: Options) -> Self {
+    fn new(options: &Options, job: usize, exchange: Option<Exchange>) -> Self {
+        let mut main = Searcher::new(options, Strategy::Split, job as u64);
+        main.exchange = exchange;
         Portfolio {
-            main: Searcher::new(&options, Strategy::Split),
-            linearizer: None,
-            guesser: Guesser::default(),
+            options: options.clone(),
+            job,
+            main,
+            others: Default::default(),
+            debts: Default::default(),
             leader: Seat::Main,
-            options,
         }
     }
 
-    pub fn statistics(&self) -> Statistics {
+    fn statistics(&self) -> Statistics {
         let mut total = self.main.statistics();
-        self.linearizer.iter().for_each(|member| total.absorb(&member.statistics()));
-        total.work += self.guesser.work();
+        self.others.iter().flatten().for_each(|member| total.absorb(&member.statistics()));
         total
     }
 
-    /// Nothing if the seat's engine has no use for the problem as the main search has encoded it.
-    fn member(&mut self, seat: Seat, query: &Query, is_starting: bool) -> Option<&mut dyn Member> {
-        let network = &self.main.engine.state.network;
+    /// The work of a seat's turn; none if its engine has no use here.
+    fn turn(&self, seat: Seat) -> u64 {
+        let (network, is_alone) = (&self.main.engine.state.network, self.options.jobs <= 1);
+        let is_nonlinear = !network.nonlinear.is_empty();
+        let is_machine = !network.floats.is_empty() || network.has_words;
+        let has_use = match (self.options.method, seat) {
+            (Method::All | Method::Intervals, Seat::Main)
+            | (Method::Sampling, Seat::Guesser)
+            | (Method::Bits, Seat::Bits)
+            | (Method::Cord, Seat::Cord) => true,
+            (Method::All | Method::Intervals, Seat::Linearizer) => is_nonlinear && (is_alone || self.job % 2 == 1),
+            (Method::All, Seat::Guesser) => is_machine || is_nonlinear,
+            (Method::All, Seat::Bits) => {
+                (is_machine || is_nonlinear || !network.has_reals) && (is_alone || self.job == 1)
+            }
+            _ => false,
+        };
+        let can_refute = self.others[seat as usize].as_ref().is_none_or(|member| member.can_refute());
         match seat {
-            Seat::Main => Some(&mut self.main),
-            Seat::Guesser if network.floats.is_empty() && network.nonlinear.is_empty() && !network.has_words => None,
-            Seat::Guesser => {
-                if is_starting {
-                    let sampler = Sampler::new(&query.claim, self.guesser.work(), |variable| {
-                        self.main.engine.known_range(variable)
-                    });
-                    self.guesser = Guesser { sampler, earlier_work: self.guesser.work() };
-                }
-                self.guesser.sampler.is_some().then_some(&mut self.guesser as &mut dyn Member)
-            }
-            Seat::Linearizer if network.nonlinear.is_empty() => None,
-            Seat::Linearizer => {
-                Some(self.linearizer.get_or_insert_with(|| Searcher::new(&self.options, Strategy::Linearize)))
-            }
+            _ if !has_use => 0,
+            Seat::Linearizer | Seat::Bits if !is_alone => 3 * TURN,
+            _ if seat == self.leader => TURN,
+            Seat::Bits if can_refute => TURN,
+            Seat::Bits if network.has_reals => TURN / 6,
+            _ => TURN / 3,
         }
     }
 
-    /// The answer and, for a refutation, the places of the assumptions that it needs.
-    pub fn solve(
-        &mut self,
-        query: &Query,
-        stop: &Stop,
-        mut remaining: u64,
-        pause: &mut dyn FnMut(&Statistics) -> bool,
-    ) -> (Answer, Vec<usize>) {
-        let mut status = [Status::Waiting; SEATS.len()];
-        // Work beyond a turn is a debt, paid by sitting out.
-        let mut credit = [0i64; SEATS.len()];
-        let mut candidate: Option<Valuation> = None;
+    /// The seat's engine, and the main one if that is another.
+    fn member(&mut self, seat: Seat) -> (&mut dyn Member, Option<&Engine>) {
+        let (options, seed) = (&self.options, self.job as u64);
+        if seat == Seat::Main {
+            return (&mut self.main, None);
+        }
+        let member = self.others[seat as usize].get_or_insert_with(|| match seat {
+            Seat::Guesser => Box::new(Guesser::new(seed)),
+            Seat::Bits => Box::new(isat3_bits::Search::new(options.multiplier)),
+            Seat::Cord => Box::new(Cord::new(options)),
+            Seat::Main | Seat::Linearizer => Box::new(Searcher::new(options, Strategy::Linearize, seed)),
+        });
+        (member.as_mut(), Some(&self.main.engine))
+    }
+
+    fn solve(&mut self, query: &Query, mut remaining: u64, pause: &mut dyn FnMut(&Statistics) -> bool) -> Finding {
+        let (mut status, mut candidate) = ([Status::Waiting; SEATS.len()], None::<Valuation>);
+        self.main.start(query);
+        status[Seat::Main as usize] = Status::Running;
+        if self.leader != Seat::Main || self.turn(Seat::Main) == 0 {
+            self.main.engine.state.propagate_at_root();
+        }
         for seat in SEATS.into_iter().cycle().skip(self.leader as usize) {
+            let (place, turn) = (seat as usize, self.turn(seat));
             if remaining == 0 || status.iter().all(|&status| status == Status::Finished) {
                 break;
             }
-            if stop.is_due() || !pause(&self.statistics()) {
+            if turn == 0 || status[place] == Status::Finished {
+                status[place] = Status::Finished;
+                continue;
+            }
+            let allowance = turn.saturating_sub(self.debts[place]).min(remaining);
+            self.debts[place] = self.debts[place].saturating_sub(turn);
+            if allowance == 0 {
+                continue;
+            }
+            if query.halt.is_due() || !pause(&self.statistics()) {
                 return (Answer::Unknown, Vec::new());
             }
-            let (status, credit) = (&mut status[seat as usize], &mut credit[seat as usize]);
-            *credit += (if seat == self.leader { TURN } else { TURN / FOLLOWER_DIVISOR }) as i64;
-            let Some(member) =
-                self.member(seat, query, *status == Status::Waiting).filter(|_| *status != Status::Finished)
-            else {
-                *status = Status::Finished;
-                continue;
-            };
-            if *credit <= 0 {
-                continue;
-            }
-            if std::mem::replace(status, Status::Running) == Status::Waiting {
+            let (member, main) = self.member(seat);
+            if std::mem::replace(&mut status[place], Status::Running) == Status::Waiting {
                 member.start(query);
             }
-            let before = member.work();
-            let verdict = member.run(query, before + remaining.min(*credit as u64));
-            let spent = (member.work() - before).max(1);
-            (*credit, remaining) = ((*credit - spent as i64).min(0), remaining.saturating_sub(spent));
-            let outcome = match verdict {
-                None => continue,
-                Some(Verdict::Candidate(valuation)) => {
-                    candidate.get_or_insert(valuation);
-                    (*status, remaining) = (Status::Finished, remaining.min(WORK_AFTER_CANDIDATE));
-                    continue;
-                }
+            let before = member.statistics().work;
+            let verdict = member.run(query, allowance, main);
+            let (spent, can_refute) = ((member.statistics().work - before).max(1), member.can_refute());
+            self.debts[place] = spent.saturating_sub(allowance);
+            remaining = remaining.saturating_sub(spent);
+            let finding = match verdict {
                 Some(Verdict::Refuted(places)) => (Answer::Unsatisfiable, places),
                 Some(Verdict::Solved(witness)) => (Answer::Satisfiable(witness), Vec::new()),
+                unfinished => {
+                    status[place] = if unfinished.is_some() { Status::Finished } else { Status::Running };
+                    if let Some(Verdict::Candidate(valuation)) = unfinished {
+                        candidate.get_or_insert(valuation);
+                        query.halt.note_candidate();
+                    }
+                    remaining = remaining.min(if query.halt.has_candidate() { WORK_AFTER_CANDIDATE } else { u64::MAX });
+                    continue;
+                }
             };
-            // Most queries of a series are refuted, which guessing cannot do.
-            if seat != Seat::Guesser {
-                self.leader = seat;
+            log::debug!("{seat:?} of job {} gave the verdict", self.job);
+            // Most queries of a series are refuted.
+            if can_refute {
+                (self.leader, self.debts[place]) = (seat, 0);
             }
-            return outcome;
+            return finding;
         }
         (candidate.map_or(Answer::Unknown, Answer::Candidate), Vec::new())
     }

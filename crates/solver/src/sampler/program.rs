@@ -38,7 +38,7 @@ impl Program {
         let conjuncts: Vec<Term> =
             claim.constraints.iter().flat_map(|&constraint| terms.conjuncts(constraint)).collect();
         let mut definitions = TermMap::default();
-        definitions.extend(conjuncts.iter().rev().filter_map(|&conjunct| definition(terms, conjunct)));
+        definitions.extend(conjuncts.iter().rev().filter_map(|&conjunct| terms.definition(conjunct)));
         Program::with_definitions(terms, claim.variables, &conjuncts, &definitions, hint)
     }
 
@@ -109,17 +109,6 @@ impl Program {
         let value = |variable: Term| value_of(claim.terms.sort(variable), machine.get(self.slots[&variable]));
         claim.variables.iter().map(|&variable| (variable, value(variable))).collect()
     }
-}
-
-/// The variable that `conjunct` equates with a term, and that term. Of two variables the younger is defined.
-fn definition(terms: &Terms, conjunct: Term) -> Option<(Term, Term)> {
-    let sides = match (terms.op(conjunct), terms.operands(conjunct)) {
-        (Op::Equal, sides) => sides,
-        (Op::Not, &[inner]) if terms.op(inner) == Op::Xor => terms.operands(inner),
-        _ => return None,
-    };
-    let variable = sides.iter().copied().filter(|&side| terms.as_variable(side).is_some()).max()?;
-    Some((variable, *sides.iter().find(|&&side| side != variable)?))
 }
 
 fn declared_range(terms: &Terms, variable: Term) -> Option<IntRange> {

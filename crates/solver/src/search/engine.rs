@@ -2,13 +2,13 @@
 
 use isat3_certify::Claim;
 use isat3_interval::IntRange;
-use isat3_term::{Term, Terms, Valuation, Witness};
+use isat3_term::{Range, Term, Terms, Valuation, Witness};
 
-use super::State;
 use super::candidates::Candidates;
 use super::share::Share;
+use super::{State, proposal};
 use crate::cdcl::cell::int_range;
-use crate::cdcl::{Conflict, Kind, Lit, Premise, Restarts};
+use crate::cdcl::{Conflict, Kind, Lit, NumVar, Premise, Restarts};
 use crate::control::Options;
 use crate::encode::{Encoder, Handle};
 use crate::nonlinear::{Affine, FloatSplitter, Plan, Splitter};
@@ -30,6 +30,7 @@ pub enum Verdict {
     Refuted(Vec<usize>),
     Solved(Witness),
     Candidate(Valuation),
+    GaveUp,
 }
 
 pub(super) type Progress = Result<Option<Verdict>, Conflict>;
@@ -54,8 +55,9 @@ pub struct Engine {
 }
 
 impl Engine {
-    pub fn new(options: &Options, strategy: Strategy) -> Self {
+    pub fn new(options: &Options, strategy: Strategy, seed: u64) -> Self {
         let mut state = State::new(options.mpr.unwrap_or(0.0));
+        state.order.phase_seed = seed;
         state.order.grow(1);
         Engine {
             state,
@@ -71,7 +73,7 @@ impl Engine {
             affine_share: Share::new(0.1, 20.0, 1e5),
             early_affine_share: Share::new(0.03, 40.0, 0.0),
             witness_share: Share::new(0.2, 0.0, 1e4),
-            random: fastrand::Rng::with_seed(0),
+            random: fastrand::Rng::with_seed(seed),
             branchings: 0,
             restarts: Restarts::new(),
         }
@@ -87,13 +89,23 @@ impl Engine {
         self.encoder.assert(&mut self.state, terms, formula);
     }
 
-    /// What the assertions are known to allow for an integer, or for the rank of a float that is not NaN.
-    pub fn known_range(&self, variable: Term) -> Option<IntRange> {
+    fn numeric(&self, variable: Term) -> Option<NumVar> {
         let (Handle::Number(var) | Handle::Float { rank: var, .. }) = self.encoder.handle(variable)? else {
             return None;
         };
-        Some(int_range(var.sides().map(|side| self.state.trail.root_cell(side))))
-            .filter(|_| self.state.trail.kind(var) == Kind::Integer)
+        Some(var)
+    }
+
+    /// What the assertions are known to allow for a number, or for the rank of a float that is not NaN.
+    pub fn known_range(&self, variable: Term) -> Option<Range> {
+        self.numeric(variable).map(|var| proposal::range(self.state.trail.kind(var), self.state.trail.root_domain(var)))
+    }
+
+    /// The same for an integer or a rank.
+    pub fn known_integers(&self, variable: Term) -> Option<IntRange> {
+        self.numeric(variable)
+            .filter(|&var| self.state.trail.kind(var) == Kind::Integer)
+            .map(|var| int_range(self.state.trail.root_domain(var)))
     }
 
     /// Begins a search under new assumptions.

@@ -2,6 +2,7 @@
 
 mod candidates;
 mod engine;
+mod exchange;
 mod frontier;
 mod leaf;
 mod proposal;
@@ -9,4 +10,5 @@ mod share;
 mod state;
 
 pub use engine::{Engine, Strategy, Verdict};
+pub use exchange::Exchange;
 pub use state::State;

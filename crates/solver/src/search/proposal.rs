@@ -6,7 +6,7 @@ use isat3_term::{Assignment, Enclosure, End, FloatValue, Range, Strength, Valuat
 use rug::Rational;
 
 use super::State;
-use crate::cdcl::cell::int_range;
+use crate::cdcl::cell::{Domain, int_range};
 use crate::cdcl::{Kind, NumVar};
 use crate::encode::{Encoder, Handle};
 use crate::exact::Fraction;
@@ -30,18 +30,20 @@ pub fn current_box(state: &State, encoder: &Encoder) -> Valuation {
             format,
             rank: (!state.trail.holds(nan)).then_some(state.trail.domain(rank)[0]),
         }),
-        Handle::Number(var) => Enclosure::Number { range: range(state, var), exact: None },
+        Handle::Number(var) => {
+            Enclosure::Number { range: range(state.trail.kind(var), state.trail.domain(var)), exact: None }
+        }
     };
     encoder.variables().map(|(term, handle)| (term, enclosure(handle))).collect()
 }
 
-fn range(state: &State, var: NumVar) -> Range {
-    if state.trail.kind(var) == Kind::Integer {
-        let range = int_range(state.trail.domain(var));
+pub fn range(kind: Kind, domain: Domain) -> Range {
+    if kind == Kind::Integer {
+        let range = int_range(domain);
         let end = |value: i128| (value.abs() < Kind::Integer.top()).then(|| End::closed(value));
         return Range { lower: end(range.lo), upper: end(range.hi) };
     }
-    let Interval { lo, hi, lo_open, hi_open } = state.trail.interval(var);
+    let Interval { lo, hi, lo_open, hi_open } = kind.interval(domain);
     let end = |value, strict| Rational::from_f64(value).map(|value| End { value, strict });
     Range { lower: end(lo, lo_open), upper: end(hi, hi_open) }
 }

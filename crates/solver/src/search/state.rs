@@ -1,5 +1,6 @@
 //! The trail with everything that follows it, and the steps that move them together.
 
+use super::exchange::LONGEST_SHARED_CLAUSE;
 use super::frontier::Frontier;
 use crate::cdcl::{
     Analysis, Bound, Cause, Clauses, Conflict, Kind, Learned, Lit, Marks, NumVar, Order, Premise, Reason, Trail,
@@ -20,6 +21,8 @@ pub struct State {
     pub statistics: Statistics,
     /// The assertions alone have no solution.
     pub is_refuted: bool,
+    /// Short learned clauses for other jobs, if there are any.
+    pub outbox: Option<Vec<Vec<Lit>>>,
     marks: Marks,
 }
 
@@ -35,6 +38,7 @@ impl State {
             frontier: Frontier::default(),
             statistics: Statistics::default(),
             is_refuted: false,
+            outbox: None,
             marks: Marks::default(),
         };
         let one = state.new_variable(Kind::Integer, Definition::Indicator);
@@ -65,7 +69,7 @@ impl State {
     pub fn require(&mut self, lits: &[Lit]) {
         let Some(open) = self.open_literals(lits) else { return };
         self.network.gates.want(&open);
-        self.attach(&open);
+        self.attach(&open, None);
         if open.len() > 1 {
             self.network.gates.requirements.push(open.into());
         }
@@ -92,8 +96,17 @@ impl State {
     /// Adds a clause that only serves propagation.
     pub fn add_clause(&mut self, lits: &[Lit]) {
         if let Some(open) = self.open_literals(lits) {
-            self.attach(&open);
+            self.attach(&open, None);
         }
+    }
+
+    /// Adds a clause that another job has learned.
+    pub fn import(&mut self, lits: &[Lit]) {
+        if let Some(open) = self.open_literals(lits) {
+            self.statistics.imported_clauses += 1;
+            self.attach(&open, Some(open.len() as u32));
+        }
+        self.backtrack(0);
     }
 
     /// The distinct unassigned literals; nothing if the clause holds anyway.
@@ -106,11 +119,11 @@ impl State {
         (!holds).then_some(open)
     }
 
-    fn attach(&mut self, open: &[Lit]) {
+    fn attach(&mut self, open: &[Lit], glue: Option<u32>) {
         match open {
             [] => self.is_refuted = true,
             [unit] => self.trail.assign(*unit, Reason::Decision),
-            _ => _ = self.clauses.add(open, None),
+            _ => _ = self.clauses.add(open, glue),
         }
     }
 
@@ -214,6 +227,13 @@ impl State {
             Reason::Clause(self.clauses.add(&clause, Some(learned.glue)))
         };
         self.trail.assign(clause[0], reason);
+        // A transient atom may mean something else by the time the clause is read.
+        let is_lasting = || {
+            clause.len() <= LONGEST_SHARED_CLAUSE && !clause.iter().any(|lit| self.trail.atoms.is_transient(lit.var()))
+        };
+        if let Some(outbox) = self.outbox.as_mut().filter(|_| is_lasting()) {
+            outbox.push(clause);
+        }
     }
 
     pub fn literal_for(&mut self, premise: Premise) -> Lit {

@@ -4,10 +4,25 @@ use std::path::{Path, PathBuf};
 use std::process;
 use std::time::Duration;
 
+use clap::builder::{PossibleValuesParser, TypedValueParser};
 use clap::{ArgAction, CommandFactory, Parser};
-use isat3::{Diagnostic, Model, Settings, Syntax};
+use isat3::{Diagnostic, Engine, Model, Multiplier, Settings, Syntax};
 
 use crate::report::Style;
+
+const ENGINES: [(&str, Engine); 5] = [
+    ("all", Engine::All),
+    ("intervals", Engine::Intervals),
+    ("sampling", Engine::Sampling),
+    ("bits", Engine::Bits),
+    ("cord", Engine::Cord),
+];
+const MULTIPLIERS: [(&str, Multiplier); 4] = [
+    ("shift-add", Multiplier::ShiftAdd),
+    ("recoded", Multiplier::Recoded),
+    ("on-demand", Multiplier::OnDemand),
+    ("toom-cook", Multiplier::ToomCook),
+];
 
 /// Decides Boolean combinations of nonlinear arithmetic constraints, and model-checks systems made of them.
 #[derive(Parser)]
@@ -94,6 +109,26 @@ pub struct Arguments {
     #[arg(long, value_name = "SECONDS", value_parser = seconds, allow_hyphen_values = true)]
     pub timeout: Option<Duration>,
 
+    /// Report the guards whose two sides can come within this distance
+    #[arg(long, value_name = "DELTA", allow_hyphen_values = true, conflicts_with_all = ["smt2", "emit_smt2", "dead_code", "table", "csv", "plot", "invariant"])]
+    pub stability: Option<String>,
+
+    /// Search on this many threads
+    #[arg(short, long, value_name = "N", default_value_t = 1, help_heading = "Engines")]
+    jobs: usize,
+
+    /// Search in this way only
+    #[arg(long, value_parser = one_of(&ENGINES), default_value = "all", help_heading = "Engines")]
+    engine: Engine,
+
+    /// How the bit-level engine multiplies [default: recoded]
+    #[arg(long, value_parser = one_of(&MULTIPLIERS), help_heading = "Engines")]
+    multiplier: Option<Multiplier>,
+
+    /// The relative error of a product under --engine cord [default: 0.001]
+    #[arg(long, value_name = "ERROR", allow_hyphen_values = true, help_heading = "Engines")]
+    cord_precision: Option<f64>,
+
     /// Read FILE as C, and report which of its blocks are dead
     #[arg(long, help_heading = "Dead code", conflicts_with_all = ["isat_solver", "table", "csv", "plot", "invariant"])]
     pub dead_code: bool,
@@ -158,6 +193,7 @@ impl Arguments {
         self.json
             || self.table
             || self.emit_smt2
+            || self.stability.is_some()
             || self.csv.is_some()
             || self.plot.is_some()
             || self.invariant.is_some()
@@ -184,6 +220,14 @@ impl Arguments {
             settings.set_mpr(progress)?;
         }
         settings.set_depths(self.start_depth, self.max_depth);
+        if let Some(error) = self.cord_precision {
+            settings.set_cord_precision(error)?;
+        }
+        if let Some(multiplier) = self.multiplier {
+            settings.set_multiplier(multiplier);
+        }
+        settings.set_engine(self.engine);
+        settings.set_jobs(self.jobs)?;
         settings.set_proofs(!self.no_proofs);
         Ok(settings)
     }
@@ -200,6 +244,11 @@ impl Arguments {
             hexadecimal: self.print_hex,
         }
     }
+}
+
+fn one_of<T: Copy + Send + Sync>(table: &'static [(&'static str, T)]) -> impl TypedValueParser<Value = T> {
+    PossibleValuesParser::new(table.iter().map(|entry| entry.0))
+        .map(|name| table.iter().find(|entry| entry.0 == name).expect("clap has checked the name").1)
 }
 
 fn depth(text: &str) -> Result<usize, String> {

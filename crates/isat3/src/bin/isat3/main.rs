@@ -4,6 +4,7 @@ mod arguments;
 mod console;
 mod files;
 mod findings;
+mod guards;
 mod report;
 mod scripts;
 mod status;
@@ -27,7 +28,8 @@ fn main() {
         Some(text) => Some(files::print(&text).map(|()| 0)),
         None if arguments.dead_code => Some(findings::run(&arguments)),
         None if arguments.is_smtlib() => Some(scripts::run(&arguments)),
-        None => arguments.emit_smt2.then(|| scripts::export(&arguments)),
+        None if arguments.emit_smt2 => Some(scripts::export(&arguments)),
+        None => arguments.stability.as_ref().map(|distance| guards::run(&arguments, distance)),
     };
     if let Some(code) = finished {
         std::process::exit(code.inspect_err(|error| report::complain(error)).unwrap_or(1));

@@ -1,0 +1,12 @@
+//! Decides formulas by turning them into circuits for CaDiCaL.
+//!
+//! Booleans, bounded integers and floats are encoded exactly. Reals and unbounded integers get a few bits at first and
+//! more on demand, which can find solutions but never refutes.
+
+mod blast;
+mod circuit;
+mod sat;
+mod search;
+
+pub use circuit::Multiplier;
+pub use search::{Outcome, Question, Search};

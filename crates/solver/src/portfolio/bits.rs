@@ -1,0 +1,46 @@
+//! The bit-level engine as a member of the portfolio.
+
+use isat3_bits::{Outcome, Question, Search};
+use isat3_term::{Range, Term};
+
+use super::{Member, Query};
+use crate::Statistics;
+use crate::search::{Engine, Verdict};
+
+fn question<'a>(query: &'a Query, hint: &'a dyn Fn(Term) -> Range) -> Question<'a> {
+    Question {
+        terms: query.claim.terms,
+        variables: query.claim.variables,
+        assertions: query.assertions(),
+        assumptions: query.assumptions(),
+        hint,
+    }
+}
+
+impl Member for Search {
+    fn start(&mut self, query: &Query) {
+        Search::start(self, &question(query, &|_| Range::default()));
+    }
+
+    fn run(&mut self, query: &Query, work: u64, main: Option<&Engine>) -> Option<Verdict> {
+        let (hint, halt) =
+            (|variable| main.and_then(|main| main.known_range(variable)).unwrap_or_default(), query.halt.clone());
+        Some(match Search::run(self, &question(query, &hint), self.work + work, move || halt.is_due())? {
+            Outcome::Refuted(places) => Verdict::Refuted(places),
+            Outcome::Solution(point) => {
+                let witness = query.claim.holds_at(&point);
+                debug_assert!(witness.is_some(), "circuits compute what the checker does");
+                witness.map_or(Verdict::GaveUp, Verdict::Solved)
+            }
+            Outcome::GaveUp => Verdict::GaveUp,
+        })
+    }
+
+    fn statistics(&self) -> Statistics {
+        Statistics { work: self.work, bit_conflicts: self.conflicts, ..Statistics::default() }
+    }
+
+    fn can_refute(&self) -> bool {
+        self.is_exact()
+    }
+}

@@ -1,0 +1,40 @@
+//! The CDCL search as a member of the portfolio.
+
+use super::{Member, Query};
+use crate::search::{Engine, Exchange, Strategy, Verdict};
+use crate::{Options, Statistics};
+
+pub struct Searcher {
+    pub engine: Engine,
+    pub exchange: Option<Exchange>,
+    /// How much of the problem the engine has been told.
+    variables: usize,
+    assertions: usize,
+}
+
+impl Searcher {
+    pub fn new(options: &Options, strategy: Strategy, seed: u64) -> Self {
+        Searcher { engine: Engine::new(options, strategy, seed), exchange: None, variables: 0, assertions: 0 }
+    }
+}
+
+impl Member for Searcher {
+    fn start(&mut self, query: &Query) {
+        let (terms, variables) = (query.claim.terms, query.claim.variables);
+        variables[self.variables..].iter().for_each(|&variable| self.engine.declare(terms, variable));
+        query.assertions()[self.assertions..].iter().for_each(|&formula| self.engine.assert(terms, formula));
+        (self.variables, self.assertions) = (variables.len(), query.asserted);
+        self.engine.start(terms, query.assumptions());
+    }
+
+    fn run(&mut self, query: &Query, work: u64, _: Option<&Engine>) -> Option<Verdict> {
+        if let Some(exchange) = &mut self.exchange {
+            exchange.trade(&mut self.engine);
+        }
+        self.engine.run(&query.claim, self.engine.state.statistics.work + work)
+    }
+
+    fn statistics(&self) -> Statistics {
+        self.engine.state.statistics.clone()
+    }
+}
