@@ -1,52 +1,45 @@
 //! Tells CaDiCaL of the gates that matter, and runs it for a counted amount of work.
 
+use cadical_sys::{CaDiCal, Status, Terminator};
+
 use crate::circuit::{Bit, Circuit, Gate};
 
 const WORK_PER_GATE: u64 = 130;
 /// A disjunction is flattened into one clause up to this length.
 const LONGEST_CLAUSE: usize = 64;
 
-pub type Interrupt = Box<dyn Fn() -> bool + Send>;
+const WORK_PER_CONFLICT: u64 = 300;
 
-/// CaDiCaL does not show its own effort, so that is estimated from its callbacks.
-struct Meter {
-    work: u64,
-    limit: u64,
-    per_conflict: u64,
-    conflicts: u64,
-    interrupt: Interrupt,
-}
+struct Interrupt<F>(F);
 
-impl cadical::Callbacks for Meter {
-    fn terminate(&mut self) -> bool {
-        self.work += 300;
-        self.work >= self.limit || (self.interrupt)()
-    }
-
-    fn max_length(&self) -> i32 {
-        i32::MAX
-    }
-
-    fn learn(&mut self, _clause: &[i32]) {
-        self.conflicts += 1;
-        self.work += self.per_conflict;
+impl<F: Fn() -> bool> Terminator for Interrupt<F> {
+    fn terminated(&mut self) -> bool {
+        self.0()
     }
 }
+
+struct Backend(CaDiCal);
+
+// SAFETY: CaDiCaL keeps no thread-local state, and `Sat` connects a callback only for the length of one call.
+#[allow(unsafe_code)]
+unsafe impl Send for Backend {}
 
 pub struct Sat {
-    solver: cadical::Solver<Meter>,
+    solver: Backend,
     /// For each gate, its variable, or 0 while nothing uses it.
     variables: Vec<i32>,
     count: i32,
     /// The gates that have a variable, but no clauses yet.
     undefined: Vec<usize>,
+    solution: Vec<bool>,
 }
 
 impl Sat {
     pub fn new() -> Self {
-        let mut solver = cadical::Solver::new();
-        solver.add_clause([-1]);
-        Sat { solver, variables: vec![1], count: 1, undefined: Vec::new() }
+        let mut solver = CaDiCal::new();
+        solver.set("terminateint", 0);
+        solver.clause1(-1);
+        Sat { solver: Backend(solver), variables: vec![1], count: 1, undefined: Vec::new(), solution: Vec::new() }
     }
 
     fn literal(&mut self, bit: Bit) -> i32 {
@@ -85,7 +78,7 @@ impl Sat {
                 _ => clause.push(self.literal(bit)),
             }
         }
-        self.solver.add_clause(clause);
+        self.solver.0.clause6(&clause);
     }
 
     fn define(&mut self, output: i32, gate: Gate) {
@@ -123,7 +116,7 @@ impl Sat {
                 &[output, a, b, -c],
             ],
         };
-        clauses.iter().for_each(|clause| self.solver.add_clause(clause.iter().copied()));
+        clauses.iter().for_each(|clause| self.solver.0.clause6(clause));
     }
 
     /// The work of starting CaDiCaL, which propagates the whole formula a few times.
@@ -132,25 +125,46 @@ impl Sat {
     }
 
     /// The assumptions must have been observed. Returns the answer, if any, and the work and conflicts that it took.
-    pub fn solve(&mut self, assumptions: &[Bit], limit: u64, interrupt: Interrupt) -> (Option<bool>, u64, u64) {
-        let literals: Vec<i32> = assumptions.iter().map(|&bit| self.literal(bit)).collect();
-        self.solver.reserve(self.count);
-        let per_conflict = 1000 + 40 * (self.count as u64).isqrt();
-        self.solver.set_callbacks(Some(Meter { work: 0, limit, per_conflict, conflicts: 0, interrupt }));
-        let answer = self.solver.solve_with(literals);
-        let (work, conflicts) = self.solver.get_callbacks().map_or((0, 0), |meter| (meter.work, meter.conflicts));
-        (answer, work + self.overhead(), conflicts)
+    pub fn solve(
+        &mut self,
+        assumptions: &[Bit],
+        limit: u64,
+        interrupt: impl Fn() -> bool + 'static,
+    ) -> (Option<bool>, u64, u64) {
+        let (literals, overhead) =
+            (assumptions.iter().map(|&bit| self.literal(bit)).collect::<Vec<_>>(), self.overhead());
+        let (solver, counters) = (&mut self.solver.0, ["ticks", "conflicts"]);
+        // A tick is a cache line that the search touches. In a large formula more of them miss, and inprocessing costs more.
+        let per_tick = u64::from(self.count.ilog2()).clamp(11, 16) - 8;
+        solver.resize(self.count);
+        literals.into_iter().for_each(|literal| solver.assume(literal));
+        solver.limit("ticks", (limit / per_tick).try_into().unwrap_or(-1));
+        solver.limit("conflicts", (limit / WORK_PER_CONFLICT).try_into().unwrap_or(-1));
+        let before = counters.map(|name| solver.get_statistic_value(name));
+        solver.connect_terminator(Interrupt(interrupt));
+        let answer = match solver.solve() {
+            Status::SATISFIABLE => Some(true),
+            Status::UNSATISFIABLE => Some(false),
+            Status::UNKNOWN => None,
+        };
+        solver.disconnect_terminator();
+        if answer == Some(true) {
+            self.solution = (1..=self.count).map(|variable| solver.val(variable) > 0).collect();
+        }
+        let [ticks, conflicts] =
+            [0, 1].map(|place| solver.get_statistic_value(counters[place]).abs_diff(before[place]));
+        (answer, overhead + per_tick * ticks + WORK_PER_CONFLICT * conflicts, conflicts)
     }
 
     /// After a solution. Nothing for a bit that nothing uses.
     pub fn value(&self, bit: Bit) -> Option<bool> {
         let variable = self.variables.get(bit.gate()).filter(|&&variable| variable != 0)?;
-        Some((self.solver.value(*variable) == Some(true)) != bit.is_negated())
+        Some(self.solution[*variable as usize - 1] != bit.is_negated())
     }
 
     /// After a refutation: whether it needs this assumption.
     pub fn needs(&mut self, assumption: Bit) -> bool {
         let literal = self.literal(assumption);
-        self.solver.failed(literal)
+        self.solver.0.failed(literal)
     }
 }

@@ -80,13 +80,13 @@ impl Search {
         &mut self,
         question: &Question,
         pause: u64,
-        interrupt: impl Fn() -> bool + Clone + Send + 'static,
+        interrupt: impl Fn() -> bool + Clone + 'static,
     ) -> Option<Outcome> {
         while !self.is_hopeless {
             let Ok(assumed) = self.prepare(question, pause) else { break };
             let (formulas, bits): (Vec<Term>, Vec<Bit>) = assumed?.into_iter().unzip();
             let limit = (pause - self.work).max(self.effort / 2).max(2 * self.sat.overhead());
-            let (answer, work, conflicts) = self.sat.solve(&bits, limit, Box::new(interrupt.clone()));
+            let (answer, work, conflicts) = self.sat.solve(&bits, limit, interrupt.clone());
             (self.work, self.effort, self.conflicts) =
                 (self.work + work, self.effort + work, self.conflicts + conflicts);
             if answer? {

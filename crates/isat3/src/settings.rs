@@ -62,6 +62,7 @@ impl Settings {
             Multiplier::Recoded => Circuit::Recoded,
             Multiplier::OnDemand => Circuit::OnDemand,
             Multiplier::ToomCook => Circuit::ToomCook,
+            Multiplier::Mixed => Circuit::Mixed,
         };
     }
 
@@ -114,7 +115,7 @@ pub enum Engine {
 }
 
 /// How the bit-level engine turns products into gates.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Multiplier {
     /// One adder for each bit of a factor, even a constant one.
@@ -125,6 +126,9 @@ pub enum Multiplier {
     OnDemand,
     /// The same, but one Toom-Cook evaluation point at a time.
     ToomCook,
+    /// `OnDemand` for integers, and `Recoded` for floats.
+    #[default]
+    Mixed,
 }
 
 fn tolerance(name: &str, value: f64) -> Result<f64, Diagnostic> {

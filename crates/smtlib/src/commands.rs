@@ -91,7 +91,10 @@ pub fn run(script: &Script, input: &mut dyn BufRead, output: &mut dyn Write) -> 
             interpreter.damaged_at.get_or_insert(interpreter.marks.len());
         }
     }
-    Ok(Summary { errors, statistics: interpreter.stack.solver.statistics() })
+    let (statistics, stack) = (interpreter.stack.solver.statistics(), interpreter.stack);
+    // Freeing a large search takes long, and the process often ends next. If no thread starts, it is freed here.
+    _ = std::thread::Builder::new().spawn(move || drop(stack));
+    Ok(Summary { errors, statistics })
 }
 
 impl<'a> Interpreter<'a> {

@@ -1,6 +1,7 @@
 //! Terms to circuits. A variable that an asserted equation defines gets no inputs, but the bits of its definition.
 
 mod floats;
+mod monotony;
 mod numbers;
 mod variables;
 
@@ -56,12 +57,13 @@ pub struct Blaster {
     /// Terms to build, each with whether its operands have been scheduled.
     pending: Vec<(Term, bool)>,
     opened: FxHashSet<Term>,
+    siblings: monotony::Siblings,
 }
 
 impl Blaster {
     pub fn new(multiplier: Multiplier, widths: Widths) -> Self {
-        let (signals, definitions, narrow, pending, opened) = Default::default();
-        Blaster { circuit: Circuit::new(multiplier), widths, signals, definitions, narrow, pending, opened }
+        let (signals, definitions, narrow, pending, opened, siblings) = Default::default();
+        Blaster { circuit: Circuit::new(multiplier), widths, signals, definitions, narrow, pending, opened, siblings }
     }
 
     pub fn is_exact(&self) -> bool {
@@ -106,6 +108,7 @@ impl Blaster {
             if is_ready || operands.is_empty() {
                 let signal = self.signal(question, term)?;
                 self.signals.insert(term, signal);
+                self.relate_to_siblings(question.terms, term);
             } else {
                 self.pending.push((term, true));
                 self.pending.extend(operands.into_iter().map(|operand| (operand.0, false)));

@@ -106,7 +106,7 @@ fn product(circuit: &mut Circuit, a: &Number, b: &Number) -> Result<Number, Unsu
     });
     afford(a_rows.min(b_rows), a_width.max(b_width))?;
     Ok(Number {
-        numerator: circuit.multiply(&a.numerator, &b.numerator),
+        numerator: circuit.multiply(&a.numerator, &b.numerator, false),
         denominator: a.denominator.clone() * &b.denominator,
     })
 }

@@ -42,7 +42,7 @@ impl Circuit {
 
     pub fn float_product(&mut self, a: &Float, b: &Float) -> Float {
         let digits = self
-            .multiply(&Int::unsigned(&a.significand), &Int::unsigned(&b.significand))
+            .multiply(&Int::unsigned(&a.significand), &Int::unsigned(&b.significand), true)
             .low_bits(a.significand.len() + b.significand.len());
         let exponent = self.add(&a.exponent, &b.exponent);
         self.combine(a, b, &digits, &exponent)

@@ -41,11 +41,12 @@ pub fn product_range(a: &Int, b: &Int) -> (Integer, Integer) {
 }
 
 impl Circuit {
-    pub fn multiply(&mut self, a: &Int, b: &Int) -> Int {
+    pub fn multiply(&mut self, a: &Int, b: &Int, are_significands: bool) -> Int {
         let (long, short) = if (a.bits.len(), &a.bits) >= (b.bits.len(), &b.bits) { (a, b) } else { (b, a) };
         let product = match (long.as_constant(), short.as_constant()) {
             (_, Some(constant)) => self.scale(long, constant),
             (Some(constant), _) => self.scale(short, constant),
+            _ if are_significands && self.multiplier == Multiplier::Mixed => self.shift_and_add(long, short),
             _ => self.abstract_product(long, short).unwrap_or_else(|| self.shift_and_add(long, short)),
         };
         let (lowest, highest) = product_range(a, b);

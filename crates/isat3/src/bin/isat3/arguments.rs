@@ -17,7 +17,8 @@ const ENGINES: [(&str, Engine); 5] = [
     ("bits", Engine::Bits),
     ("cord", Engine::Cord),
 ];
-const MULTIPLIERS: [(&str, Multiplier); 4] = [
+const MULTIPLIERS: [(&str, Multiplier); 5] = [
+    ("mixed", Multiplier::Mixed),
     ("shift-add", Multiplier::ShiftAdd),
     ("recoded", Multiplier::Recoded),
     ("on-demand", Multiplier::OnDemand),
@@ -121,9 +122,10 @@ pub struct Arguments {
     #[arg(long, value_parser = one_of(&ENGINES), default_value = "all", help_heading = "Engines")]
     engine: Engine,
 
-    /// How the bit-level engine multiplies [default: recoded]
-    #[arg(long, value_parser = one_of(&MULTIPLIERS), help_heading = "Engines")]
-    multiplier: Option<Multiplier>,
+    /// How the bit-level engine multiplies
+
+    #[arg(long, value_parser = one_of(&MULTIPLIERS), default_value = "mixed", help_heading = "Engines")]
+    multiplier: Multiplier,
 
     /// The relative error of a product under --engine cord [default: 0.001]
     #[arg(long, value_name = "ERROR", allow_hyphen_values = true, help_heading = "Engines")]
@@ -223,9 +225,7 @@ impl Arguments {
         if let Some(error) = self.cord_precision {
             settings.set_cord_precision(error)?;
         }
-        if let Some(multiplier) = self.multiplier {
-            settings.set_multiplier(multiplier);
-        }
+        settings.set_multiplier(self.multiplier);
         settings.set_engine(self.engine);
         settings.set_jobs(self.jobs)?;
         settings.set_proofs(!self.no_proofs);
