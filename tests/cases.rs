@@ -22,6 +22,7 @@ struct Case {
     input: String,
     expect: String,
     encoding: Option<String>,
+    kind: Option<String>,
     #[serde(default)]
     args: Vec<String>,
     verbosity: Option<usize>,
@@ -45,7 +46,8 @@ const VERDICTS: [(&str, &str); 5] = [
 fn main() -> ExitCode {
     let tables = files("tests/cases", "toml").into_iter().flat_map(|path| cases(&path));
     let examples = files("examples/hys", "hys").into_iter().map(|path| example(&path));
-    let trials = tables.chain(examples).map(|(name, case)| {
+    let scripts = files("examples/smt2", "smt2").into_iter().map(|path| script(&path));
+    let trials = tables.chain(examples).chain(scripts).map(|(name, case)| {
         Trial::test(name, move || {
             case.check();
             Ok(())
@@ -87,16 +89,33 @@ fn example(path: &Path) -> (String, Case) {
     (name, Case { input, expect, args, ..Case::default() })
 }
 
+fn script(path: &Path) -> (String, Case) {
+    let input = fs::read_to_string(path).unwrap();
+    let expect = input.lines().find_map(|line| line.strip_prefix("; answers: ")).expect("stated answers").into();
+    (
+        format!("examples/{}", path.file_stem().unwrap().display()),
+        Case { input, expect, kind: Some("smt2".into()), ..Case::default() },
+    )
+}
+
 impl Case {
     fn check(&self) {
-        let mut arguments = vec!["-I", "case.hys"];
+        let is_script = self.kind.as_deref() == Some("smt2");
+        let mut arguments = vec![if is_script { "--smt2" } else { "-I" }, "case.hys"];
         arguments.extend(vec!["-v"; self.verbosity.unwrap_or(2)]);
         arguments.extend(self.args.iter().map(String::as_str));
         let run = Run::new(self.bytes(), &arguments).start().finish();
 
         let is_error = self.expect == "error";
         assert_eq!(run.code, Some(is_error.into()), "{run:#?}");
-        if !is_error {
+        if is_script {
+            let answers: Vec<&str> =
+                run.stdout.lines().filter(|line| ["sat", "unsat", "unknown"].contains(line)).collect();
+            assert!(
+                if is_error { run.stdout.contains("(error \"") } else { answers.join(" ") == self.expect },
+                "{run:#?}"
+            );
+        } else if !is_error {
             self.check_answer(&run);
         }
         for (pattern, text) in [(&self.stdout, &run.stdout), (&self.stderr, &run.stderr)] {

@@ -14,6 +14,7 @@ use crate::{Status, invariants};
 
 /// For each round: calls to simulate without news, and the work limit of a query about one block.
 const ROUNDS: [(u64, u64); 3] = [(1000, 300_000), (4000, 3_000_000), (20_000, 30_000_000)];
+const LAST_PATIENCE: u64 = 80_000;
 const MODEL_CHECKING_WORK: u64 = 40_000_000;
 
 pub enum Finding {
@@ -111,6 +112,7 @@ pub fn analyse(program: &Program, index: usize, options: &Options, stop: &Stop) 
             is_memory_safe || matches!(analysis.session.ask(&[harness.corrupts_memory], work), Finding::Impossible);
         log::debug!("round {round} leaves {} blocks open", analysis.open().len());
     }
+    analysis.simulate(LAST_PATIENCE);
     for probe in analysis.open() {
         analysis.starts(probe).into_iter().rev().for_each(|node| analysis.check_sequences(probe, node));
     }

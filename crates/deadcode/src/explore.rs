@@ -9,6 +9,7 @@ use rustc_hash::FxHashSet;
 use crate::history::{History, NodeId, START};
 
 const MAX_CALLS_IN_A_ROW: usize = 3000;
+const MAX_WORK: u64 = 800_000_000;
 const MAX_NODES: usize = 100_000;
 
 /// The call that came closest to a probe.
@@ -57,7 +58,7 @@ impl Explorer {
 
     /// Goes on until `patience` calls in a row have reached none of the `open` probes.
     pub fn explore(&mut self, history: &mut History, mut open: Vec<usize>, patience: u64, stop: &Stop) {
-        let (mut idle, deadline) = (0, self.simulator.work + 40_000 * patience);
+        let (mut idle, deadline) = (0, self.simulator.work + MAX_WORK.min(40_000 * patience));
         while !open.is_empty()
             && idle < patience
             && self.simulator.work < deadline

@@ -55,7 +55,7 @@ impl Model {
         let parsed = isat3_hys::read(&text, dialect, &mut terms).map_err(|error| Diagnostic::in_file(name, &error))?;
         log::debug!("read {} bytes into {} terms", bytes.len(), terms.len());
         let warnings = parsed.warnings.iter().map(|warning| Diagnostic::in_file(name, warning)).collect();
-        Ok(Model { terms, problem: parsed.problem, warnings, source: Arc::new((text.into(), parsed.steering)) })
+        Ok(Model { terms, problem: parsed.problem, warnings, source: Arc::new((text, parsed.steering)) })
     }
 
     /// Places where the text is valid but may not mean what its author thinks.

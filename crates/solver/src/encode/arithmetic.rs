@@ -10,7 +10,7 @@ use super::{Builder, Encoded, Relation, array};
 use crate::cdcl::{Lit, NumVar};
 use crate::exact::Fraction;
 use crate::icp::Rule;
-use crate::network::LinearForm;
+use crate::network::{Definition, LinearForm};
 
 /// A shared sum that is longer gets a variable, so that chains of sums stay linear in size.
 const LONGEST_SHARED_SUM: usize = 32;
@@ -134,12 +134,22 @@ impl Builder<'_> {
             Unary::Root(degree) if degree % 2 == 0 => self.compare(argument.clone(), Relation::AtLeast),
             _ => Lit::TRUE,
         };
-        let argument = self.variable_for(argument);
-        (LinearForm::variable(self.unary(rule, argument, guard)), guard)
+        // The argument of an odd or even function gets one sign, so that `sin(-x)` shares `sin(x)`.
+        let is_mirrored = matches!(rule, Unary::Sin | Unary::Cos | Unary::Atan)
+            && self.normalize(argument.clone()).scale.is_negative();
+        let argument = self.variable_for(if is_mirrored { argument.negated() } else { argument });
+        let result = LinearForm::variable(self.unary(rule, argument, guard));
+        (if is_mirrored && rule != Unary::Cos { result.negated() } else { result }, guard)
     }
 
     /// Also tells the simplex the function's range, which it would never learn from narrowing.
     pub(super) fn unary(&mut self, rule: Unary, argument: NumVar, guard: Lit) -> NumVar {
+        if let Definition::Operation(inner) = self.state.network.definition(argument)
+            && let Rule::Unary(first) = inner.rule
+            && undoes(rule, first)
+        {
+            return inner.slots[1];
+        }
         let (result, is_new) = self.operation(Rule::Unary(rule), [argument; 2], guard, Lit::TRUE);
         let range: &[(Relation, i128)] = match rule {
             _ if !is_new => &[],
@@ -203,6 +213,14 @@ impl Builder<'_> {
         }
         LinearForm::variable(result)
     }
+}
+
+/// Wherever both are defined.
+fn undoes(second: Unary, first: Unary) -> bool {
+    let inverses = [[Unary::Exp, Unary::Log], [Unary::Exp2, Unary::Log2], [Unary::Exp10, Unary::Log10]];
+    inverses.contains(&[first, second])
+        || inverses.contains(&[second, first])
+        || matches!((first, second), (Unary::Root(degree), Unary::Pow(exponent)) if degree == exponent)
 }
 
 fn unary(function: Function) -> Unary {

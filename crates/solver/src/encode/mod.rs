@@ -3,6 +3,7 @@
 //! Rewriting happens on the way. A term that is used once stays a loose conjunction, sum or product, which its user
 //! absorbs; what is built in the end is shared with everything equal.
 
+mod aliases;
 mod arithmetic;
 mod builder;
 mod conversions;
@@ -43,6 +44,7 @@ pub struct Encoder {
     variables: IndexMap<Term, Handle, FxBuildHasher>,
     encoded: TermMap<Encoded>,
     tables: builder::Tables,
+    aliases: aliases::Aliases,
 }
 
 impl Encoder {
@@ -88,9 +90,17 @@ impl Encoder {
     }
 
     pub fn assert(&mut self, state: &mut State, terms: &Terms, formula: Term) {
-        let parts = signed_conjuncts(terms, formula);
+        let (equations, others): (Vec<_>, Vec<_>) = signed_conjuncts(terms, formula)
+            .into_iter()
+            .partition(|&(part, positive)| positive && aliases::equates_leaves(terms, part));
+        self.require_all(state, terms, &equations);
+        self.aliases.learn(terms, equations.iter().map(|equation| equation.0));
+        self.require_all(state, terms, &others);
+    }
+
+    fn require_all(&mut self, state: &mut State, terms: &Terms, parts: &[(Term, bool)]) {
         let roots: Vec<Term> = parts.iter().map(|part| part.0).collect();
-        for (conjunction, (_, positive)) in self.encode(state, terms, &roots).into_iter().zip(parts) {
+        for (conjunction, &(_, positive)) in self.encode(state, terms, &roots).into_iter().zip(parts) {
             conjunction.negated_if(!positive).require(state);
         }
     }
@@ -103,8 +113,7 @@ impl Encoder {
     }
 
     fn encode(&mut self, state: &mut State, terms: &Terms, roots: &[Term]) -> Vec<Conjunction> {
-        let is_leaf = |term: Term| matches!(terms.op(term), Op::Variable(_) | Op::Number(_) | Op::FloatConstant(_));
-        let cone = terms.cone_until(roots, |term| is_leaf(term) || self.encoded.contains_key(&term));
+        let cone = terms.cone_until(roots, |term| aliases::is_leaf(terms, term) || self.encoded.contains_key(&term));
         let mut uses = TermMap::<u32>::default();
         for &used in cone.iter().flat_map(|&term| terms.operands(term)).chain(roots) {
             *uses.entry(used).or_default() += 1;
@@ -126,6 +135,7 @@ impl Encoder {
     }
 
     fn fetch(&self, terms: &Terms, term: Term, loose: &mut TermMap<Encoded>) -> Encoded {
+        let term = self.aliases.resolve(term);
         if let Some(value) = terms.as_float(term) {
             return Encoded::Float(value.into());
         }

@@ -17,10 +17,11 @@ const MAX_POINT_BITS: u32 = 48;
 const MAX_EXACT_EXPONENT: u32 = 16;
 
 /// Comparisons of forms with 0, of which at least one holds.
-type Clause = Vec<(LinearForm, Relation)>;
+pub type Clause = Vec<(LinearForm, Relation)>;
 
 pub struct Lemma {
-    pub guard: Lit,
+    /// The comparisons hold where all of these do.
+    pub guards: Vec<Lit>,
     pub comparisons: Clause,
 }
 
@@ -30,17 +31,25 @@ pub fn violated_lemmas(state: &mut State, plan: &mut Plan, model: &[Fraction]) -
     }
     plan.update(state);
     let mut refiner = Refiner { state, model, work: 0 };
-    let operations = plan.steps.iter().filter_map(|step| match &step.formula {
-        Formula::Operation(operation, _) => Some(operation),
-        _ => None,
-    });
+    let operations: Vec<&Operation> = plan
+        .steps
+        .iter()
+        .filter_map(|step| match &step.formula {
+            Formula::Operation(operation, _) => Some(operation),
+            _ => None,
+        })
+        .collect();
     let families = operations
+        .iter()
         .filter_map(|operation| Some((operation.guard, refiner.refine(operation)?)))
         .take(MAX_OPERATIONS_PER_ROUND);
-    let lemmas = families
-        .flat_map(|(guard, clauses)| clauses.into_iter().map(move |comparisons| Lemma { guard, comparisons }))
+    let mut lemmas: Vec<Lemma> = families
+        .flat_map(|(guard, clauses)| {
+            clauses.into_iter().map(move |comparisons| Lemma { guards: vec![guard], comparisons })
+        })
         .collect();
     state.statistics.work += refiner.work;
+    lemmas.extend(super::relate::lemmas(&operations, model, &mut state.statistics.work));
     lemmas
 }
 
@@ -96,7 +105,8 @@ impl Refiner<'_> {
         let (x_ends, y_ends) = (self.ends(x), self.ends(y));
         let corners = x_ends.iter().flat_map(|a| y_ends.iter().map(|b| (a.clone(), b.clone())));
         let nearby = approximations(self.value(x).clone()).zip(approximations(self.value(y).clone()));
-        let points = [(Fraction::ZERO, Fraction::ZERO)].into_iter().chain(corners).chain(nearby);
+        let units = [(1, 0), (0, 1), (-1, 0), (0, -1)].map(|(a, b)| (Fraction::from(a), Fraction::from(b)));
+        let points = [(Fraction::ZERO, Fraction::ZERO)].into_iter().chain(corners).chain(units).chain(nearby);
         self.first_violated(
             points.flat_map(|(a, b)| [false, true].map(|strict| tangent_plane([z, x, y], &a, &b, strict))),
         )
@@ -124,6 +134,9 @@ impl Refiner<'_> {
     }
 
     fn refine_function(&mut self, z: NumVar, x: NumVar, rule: Unary) -> Option<Vec<Clause>> {
+        if let Some(clauses) = self.first_violated(exact_tangent(z, x, rule).into_iter()) {
+            return Some(clauses);
+        }
         let value = self.value(x).clone();
         if !rule.image(value.enclosure()).intersect(self.value(z).enclosure()).is_empty() {
             return None;
@@ -143,7 +156,7 @@ fn above_line(z: NumVar, x: NumVar, slope: &Fraction, offset: &Fraction) -> Line
 }
 
 /// Ever better simple approximations, ending in the value itself if that is short.
-fn approximations(value: Fraction) -> impl Iterator<Item = Fraction> {
+pub(super) fn approximations(value: Fraction) -> impl Iterator<Item = Fraction> {
     let scale = &value.abs().floor() + &Fraction::ONE;
     (1..=REFINEMENTS).map(move |level| {
         let tolerance = &scale * &Fraction::Small(1, 1 << (2 * level));
@@ -189,6 +202,22 @@ fn chord(z: NumVar, x: NumVar, exponent: u32, p: &Fraction, q: &Fraction) -> Cla
     let slope = &(&q.power(exponent) - &p.power(exponent)) / &(q - p);
     let excess = above_line(z, x, &slope, &(&p.power(exponent) - &(&slope * p)));
     vec![compare(x, p, Below), compare(x, q, Above), (excess, AtMost.mirrored_if(exponent % 2 == 1 && p.is_negative()))]
+}
+
+/// The function against its tangent of slope 1, on each side of the point where they touch. No band is as tight there.
+fn exact_tangent(z: NumVar, x: NumVar, rule: Unary) -> Option<Vec<Clause>> {
+    let (touch, offset, [left, right]) = match rule {
+        Unary::Exp => (0, 1, [Above, Above]),
+        Unary::Log => (1, -1, [Below, Below]),
+        Unary::Sin | Unary::Atan => (0, 0, [Above, Below]),
+        _ => return None,
+    };
+    let (touch, excess) = (Fraction::from(touch), above_line(z, x, &Fraction::ONE, &offset.into()));
+    let beside = [(AtLeast, left), (AtMost, right)]
+        .map(|(elsewhere, relation)| vec![compare(x, &touch, elsewhere), (excess.clone(), relation)]);
+    let at = [AtMost, AtLeast]
+        .map(|relation| vec![compare(x, &touch, Below), compare(x, &touch, Above), (excess.clone(), relation)]);
+    Some([beside, at].concat())
 }
 
 /// Two parallel lines that enclose the function between `p` and `q`.

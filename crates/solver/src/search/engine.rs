@@ -10,8 +10,8 @@ use super::{State, proposal};
 use crate::cdcl::cell::int_range;
 use crate::cdcl::{Conflict, Kind, Lit, NumVar, Premise, Restarts};
 use crate::control::Options;
-use crate::encode::{Encoder, Handle};
-use crate::nonlinear::{Affine, FloatSplitter, Plan, Splitter};
+use crate::encode::{Encoder, Handle, Relation};
+use crate::nonlinear::{Affine, FloatSplitter, Identities, Plan, Splitter};
 
 /// Restarts are this much rarer among real splits, whose progress a restart partly loses.
 const SPLIT_PATIENCE: u64 = 50;
@@ -52,6 +52,7 @@ pub struct Engine {
     pub(super) random: fastrand::Rng,
     pub(super) branchings: u64,
     restarts: Restarts,
+    identities: Identities,
 }
 
 impl Engine {
@@ -76,6 +77,7 @@ impl Engine {
             random: fastrand::Rng::with_seed(seed),
             branchings: 0,
             restarts: Restarts::new(),
+            identities: Identities::default(),
         }
     }
 
@@ -115,6 +117,13 @@ impl Engine {
         self.assumptions =
             assumptions.iter().map(|&formula| self.encoder.literal(&mut self.state, terms, formula)).collect();
         self.state.network.gates.want(&self.assumptions);
+        if self.strategy == Strategy::Linearize {
+            for form in self.identities.find(&self.state.network, &mut self.state.statistics.work) {
+                [Relation::AtMost, Relation::AtLeast]
+                    .into_iter()
+                    .for_each(|relation| self.add_lemma(Vec::new(), vec![(form.clone(), relation)]));
+            }
+        }
         self.state.backtrack(0);
     }
 

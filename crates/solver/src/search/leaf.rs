@@ -61,7 +61,7 @@ impl Engine {
         self.state.backtrack(0);
         for lemma in lemmas {
             self.state.statistics.relaxation_lemmas += 1;
-            self.add_lemma(vec![!lemma.guard], lemma.comparisons);
+            self.add_lemma(lemma.guards.into_iter().map(|guard| !guard).collect(), lemma.comparisons);
         }
         Ok(None)
     }
@@ -84,7 +84,7 @@ impl Engine {
     }
 
     /// Adds, at level 0, the clause of `lits` and of comparisons of forms with 0.
-    fn add_lemma(&mut self, mut lits: Vec<Lit>, comparisons: Vec<(LinearForm, Relation)>) {
+    pub(super) fn add_lemma(&mut self, mut lits: Vec<Lit>, comparisons: Vec<(LinearForm, Relation)>) {
         self.state.statistics.work += 300 * comparisons.len() as u64;
         let mut builder = self.encoder.builder(&mut self.state);
         lits.extend(comparisons.into_iter().map(|(form, relation)| builder.compare(form, relation)));

@@ -1,6 +1,6 @@
 //! Floats of a tiny format and small machine integers, against enumeration by the checker.
 
-use isat3_solver::{Answer, Stop};
+use isat3_solver::{Answer, Method, Stop};
 use isat3_term::{
     Assignment, Bitwise, Division, FloatOp, FloatValue, Format, IntOp, Op, Range, Rounding, Sort, Term, Value, Word,
 };
@@ -99,15 +99,18 @@ fn machine_problems_agree_with_enumeration() {
             let values = |n: i32| [Value::Float(x), Value::Float(y), Value::Number(n.into())];
             points.extend((-7..=6).map(|n| generator.variables.iter().copied().zip(values(n)).collect()));
         }
-        let mut solver = solver_for(&generator);
+        let mut solvers = [Method::All, Method::Intervals, Method::Bits].map(|method| solver_for(&generator, method));
         for _ in 0..3 {
             let formula = generator.machine_formula(2);
-            solver.assert(&generator.terms, formula);
+
             points.retain(|point| holds(&generator, &[formula], point));
-            match solver.solve(&generator.terms, &[], &Stop::default(), None) {
-                Answer::Satisfiable(_) => assert!(!points.is_empty(), "seed {seed}"),
-                Answer::Unsatisfiable => assert!(points.is_empty(), "seed {seed}"),
-                other => panic!("seed {seed}: {other:?}"),
+            for solver in &mut solvers {
+                solver.assert(&generator.terms, formula);
+                match solver.solve(&generator.terms, &[], &Stop::default(), None) {
+                    Answer::Satisfiable(_) => assert!(!points.is_empty(), "seed {seed}"),
+                    Answer::Unsatisfiable => assert!(points.is_empty(), "seed {seed}"),
+                    other => panic!("seed {seed}: {other:?}"),
+                }
             }
             verdicts[usize::from(points.is_empty())] += 1;
         }

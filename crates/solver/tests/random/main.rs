@@ -5,13 +5,13 @@ mod machine;
 
 use generator::{Arithmetic, Generator};
 use isat3_certify::Claim;
-use isat3_solver::{Answer, Options, Solver, Stop};
+use isat3_solver::{Answer, Method, Options, Solver, Stop};
 use isat3_term::{Assignment, Op, Range, Sort, Term, Value};
 
 const WORK: Option<u64> = Some(1_000_000);
 
-fn solver_for(generator: &Generator) -> Solver {
-    let mut solver = Solver::new(Options::default());
+fn solver_for(generator: &Generator, method: Method) -> Solver {
+    let mut solver = Solver::new(Options { method, ..Options::default() });
     generator.variables.iter().for_each(|&variable| solver.declare(&generator.terms, variable));
     solver
 }
@@ -30,7 +30,7 @@ fn finite_problems_agree_with_enumeration_through_a_sequence_of_calls() {
             generator.variables.iter().copied().zip(values).collect()
         };
         let mut points: Vec<Assignment> = (0..125).map(point).collect();
-        let mut solver = solver_for(&generator);
+        let mut solver = solver_for(&generator, if seed % 2 == 0 { Method::All } else { Method::Intervals });
         for _ in 0..4 {
             let (asserted, assumed) = (generator.formula(2), [generator.formula(1), generator.formula(0)]);
             solver.assert(&generator.terms, asserted);
@@ -49,6 +49,10 @@ fn finite_problems_agree_with_enumeration_through_a_sequence_of_calls() {
 
 /// Plants a solution, often on the very boundary of the constraints, and counts how often one is found.
 fn planted(arithmetic: Arithmetic, range: &Range, seeds: u64) -> u64 {
+    planted_for(Method::All, arithmetic, range, seeds)
+}
+
+fn planted_for(method: Method, arithmetic: Arithmetic, range: &Range, seeds: u64) -> u64 {
     let mut found = 0;
     for seed in 0..seeds {
         let sorts = [Sort::Real, Sort::Real, Sort::Real, Sort::Int, Sort::Bool];
@@ -59,7 +63,7 @@ fn planted(arithmetic: Arithmetic, range: &Range, seeds: u64) -> u64 {
             _ => Value::Number(generator.rational()),
         });
         let point: Assignment = generator.variables.iter().copied().zip(values).collect();
-        let mut solver = solver_for(&generator);
+        let mut solver = solver_for(&generator, method);
         for round in 0..14 {
             let formula = generator.formula(round % 3 / 2);
             let negation = generator.terms.not(formula);
@@ -98,4 +102,42 @@ fn nonlinear_problems_with_a_planted_solution_are_never_refuted_and_mostly_solve
     assert!(planted(Arithmetic::Algebraic, &Range::closed(-4, 4), 300) > 270);
     assert!(planted(Arithmetic::Algebraic, &Range::default(), 100) > 85);
     assert!(planted(Arithmetic::Transcendental, &Range::closed(-4, 4), 200) > 140);
+}
+
+#[test]
+fn single_engines_never_refute_a_planted_solution() {
+    assert!(planted_for(Method::Cord, Arithmetic::Algebraic, &Range::closed(-4, 4), 150) > 50);
+    assert!(planted_for(Method::Bits, Arithmetic::Linear, &Range::closed(-4, 4), 150) > 30);
+}
+
+/// Jobs exchange what they learn, so one wrong clause would mislead them all.
+#[test]
+fn several_jobs_agree_with_one_on_hard_schedules() {
+    let (mut verdicts, mut imported) = ([0; 2], 0);
+    for seed in 0..12 {
+        let mut generator = Generator::new(seed, Arithmetic::Linear, &[Sort::Real; 7], &Range::closed(0, 16));
+        let mut constraints = Vec::new();
+        for (index, &first) in generator.variables.iter().enumerate() {
+            for &second in &generator.variables[..index] {
+                let orders = [[first, second], [second, first]].map(|[early, late]| {
+                    let gap = generator.terms.number((generator.random.i32(7..13), 3));
+                    let end = generator.terms.apply(Op::Add, &[early, gap]);
+                    generator.terms.apply(if seed % 2 == 0 { Op::Less } else { Op::LessEq }, &[end, late])
+                });
+                constraints.push(generator.terms.or(&orders));
+            }
+        }
+        let [alone, together] = [1, 3].map(|jobs| {
+            let mut solver = Solver::new(Options { jobs, ..Options::default() });
+            generator.variables.iter().for_each(|&variable| solver.declare(&generator.terms, variable));
+            constraints.iter().for_each(|&constraint| solver.assert(&generator.terms, constraint));
+            let answer = solver.solve(&generator.terms, &[], &Stop::default(), None);
+            imported += solver.statistics().imported_clauses;
+            assert!(answer.is_definite());
+            matches!(answer, Answer::Unsatisfiable)
+        });
+        assert_eq!(alone, together, "seed {seed}");
+        verdicts[usize::from(alone)] += 1;
+    }
+    assert!(imported > 0 && !verdicts.contains(&0), "{imported} {verdicts:?}");
 }
