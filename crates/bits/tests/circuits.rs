@@ -162,6 +162,32 @@ fn float_operators_are_exact() {
     }
 }
 
+/// Narrow ranges fold parts of a circuit away.
+#[test]
+fn float_operators_are_exact_on_narrow_ranges() {
+    let Operand(sort, _, values) = floats(3, 3);
+    let part = |(lowest, highest): (i128, i128)| {
+        let is_within = |value: &Value| matches!(value, Value::Float(float) if float.rank.is_none_or(|rank| (lowest..=highest).contains(&rank)));
+        Operand(sort, Range::closed(lowest, highest), values.iter().filter(|value| is_within(value)).cloned().collect())
+    };
+    let parts = [(-2, 1), (0, 0), (3, 5), (13, 13), (12, 17), (-29, -26), (28, 28)].map(part);
+    for (a, mode) in parts.iter().flat_map(|a| [Rounding::NearestEven, Rounding::Down].map(|mode| (a, mode))) {
+        for op in [
+            FloatOp::Sqrt(mode),
+            FloatOp::RoundToIntegral(mode),
+            FloatOp::ToReal,
+            FloatOp::ToWord(Word { width: 4, signed: true }, mode),
+        ] {
+            check(Op::Float(op), std::slice::from_ref(a));
+        }
+        for b in &parts {
+            for op in [FloatOp::Add(mode), FloatOp::Mul(mode), FloatOp::Div(mode), FloatOp::Remainder, FloatOp::Less] {
+                check(Op::Float(op), &[a.clone(), b.clone()]);
+            }
+        }
+    }
+}
+
 #[test]
 fn fused_multiply_add_is_exact() {
     MODES
@@ -189,7 +215,9 @@ fn float_conversions_and_roots_are_exact() {
             check(Op::Float(FloatOp::Convert(format, mode)), &[integers(-70, 300)]);
         }
         unary.into_iter().for_each(|op| check(Op::Float(op), &[floats(exponent_bits, precision)]));
-        check(Op::Float(FloatOp::FromBits(format)), &[integers(-3, 130)]);
+        for patterns in [integers(-3, 130), integers(0, 1), integers(5, 5)] {
+            check(Op::Float(FloatOp::FromBits(format)), &[patterns]);
+        }
     }
 }
 

@@ -56,6 +56,15 @@ impl Float {
         }
     }
 
+    /// With at least so many digits.
+    pub fn padded(&self, length: usize) -> Float {
+        Float {
+            significand: [&vec![Bit::FALSE; length.saturating_sub(self.significand.len())], &self.significand[..]]
+                .concat(),
+            ..self.clone()
+        }
+    }
+
     pub fn with_sign(&self, negative: Bit) -> Float {
         Float { negative, ..self.clone() }
     }
@@ -97,7 +106,7 @@ impl Circuit {
         }
     }
 
-    /// `digits * 2^unit`, exactly.
+    /// `digits * 2^unit`, exactly. Leading digits that are always 0 are not kept.
     pub fn normalize(&mut self, negative: Bit, mut digits: Vec<Bit>, unit: &Int) -> Float {
         while digits.len() > 1 && digits.last() == Some(&Bit::FALSE) {
             digits.pop();
@@ -128,7 +137,8 @@ impl Circuit {
         );
         let biased = self.choose(is_normal, &Int::unsigned(exponent), &Int::constant(1));
         let unit = self.offset(&biased, format.least_exponent() - 1);
-        let float = self.normalize(bits[bits.len() - 1], [fraction, &[is_normal]].concat(), &unit);
+        let float =
+            self.normalize(bits[bits.len() - 1], [fraction, &[is_normal]].concat(), &unit).padded(fraction.len() + 1);
         let nan = self.and(is_special, has_fraction);
         self.exclusive(Float {
             nan,

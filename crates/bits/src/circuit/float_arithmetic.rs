@@ -5,22 +5,15 @@ use isat3_term::{Division, Format, Rounding};
 
 use super::{Bit, Circuit, Float, Int};
 
-fn padded(float: &Float, length: usize) -> Float {
-    Float {
-        significand: [&vec![Bit::FALSE; length - float.significand.len()], &float.significand[..]].concat(),
-        ..float.clone()
-    }
-}
-
 impl Circuit {
     /// The mode decides only the sign of a zero.
     pub fn float_sum(&mut self, a: &Float, b: &Float, rounding: Rounding) -> Float {
         let length = a.significand.len().max(b.significand.len()) + 3;
         // One order for both spellings of a sum lets them share their gates.
         let (a, b) = if a.bits().le(b.bits()) {
-            (padded(a, length), padded(b, length))
+            (a.padded(length), b.padded(length))
         } else {
-            (padded(b, length), padded(a, length))
+            (b.padded(length), a.padded(length))
         };
         let (is_swapped, subtracts) = (self.is_smaller(&a, &b), self.xor(a.negative, b.negative));
         let (large, small) = (self.choose_float(is_swapped, &b, &a), self.choose_float(is_swapped, &a, &b));

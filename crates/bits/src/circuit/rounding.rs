@@ -15,9 +15,7 @@ impl Circuit {
 
     /// To `precision` digits and a multiple of `2^unit`, with no upper limit.
     pub fn round_digits(&mut self, float: &Float, precision: usize, unit: i32, rounding: Rounding) -> Float {
-        let padded =
-            [&vec![Bit::FALSE; (precision + 1).saturating_sub(float.significand.len())], &float.significand[..]]
-                .concat();
+        let padded = float.padded(precision + 1).significand;
         let (tail, digits) = padded.split_at(padded.len() - precision - 1);
         // `digits[k]` is the guard digit if `k` are dropped.
         let dropped = self.dropped_digits(&float.exponent, unit, precision);
