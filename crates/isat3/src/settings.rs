@@ -50,6 +50,7 @@ impl Settings {
             Engine::Intervals => Method::Intervals,
             Engine::Sampling => Method::Sampling,
             Engine::Bits => Method::Bits,
+            Engine::Reals => Method::Reals,
             Engine::Cord => Method::Cord,
         };
     }
@@ -101,7 +102,7 @@ impl Settings {
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Engine {
-    /// Intervals, sampling and bits take turns, as far as they suit the problem.
+    /// All but `Cord` take turns, as far as they suit the problem.
     #[default]
     All,
     /// Interval propagation and the simplex inside CDCL.
@@ -110,6 +111,8 @@ pub enum Engine {
     Sampling,
     /// Circuits and a SAT solver. It refutes only where all variables are bounded integers, floats or Booleans.
     Bits,
+    /// Floats as reals with bounded rounding errors.
+    Reals,
     /// Products and quotients as CORDIC steps on the simplex.
     Cord,
 }

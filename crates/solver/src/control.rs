@@ -28,6 +28,7 @@ pub enum Method {
     Intervals,
     Sampling,
     Bits,
+    Reals,
     Cord,
 }
 

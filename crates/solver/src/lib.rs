@@ -9,6 +9,7 @@ mod linear;
 mod network;
 mod nonlinear;
 mod portfolio;
+mod relax;
 mod sampler;
 mod search;
 mod solver;

@@ -23,6 +23,7 @@ use arithmetic::Number;
 pub use builder::{Builder, Relation};
 use floats::Float;
 use logic::Conjunction;
+pub use words::root_span;
 
 /// What stands for a declared variable.
 #[derive(Clone, Copy)]
@@ -58,6 +59,15 @@ impl Encoder {
 
     pub fn handle(&self, variable: Term) -> Option<Handle> {
         self.variables.get(&variable).copied()
+    }
+
+    /// The literal for NaN and the rank, if the term has been encoded.
+    pub fn float(&self, term: Term) -> Option<(Lit, LinearForm)> {
+        match (self.handle(term), self.encoded.get(&term)) {
+            (Some(Handle::Float { nan, rank, .. }), _) => Some((nan, LinearForm::variable(rank))),
+            (_, Some(Encoded::Float(float))) => Some((float.nan, float.rank.clone())),
+            _ => None,
+        }
     }
 
     pub fn declare(&mut self, state: &mut State, terms: &Terms, variable: Term) {

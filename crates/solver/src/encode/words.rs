@@ -10,7 +10,7 @@ use rug::Integer;
 use super::arithmetic::Shape;
 use super::{Builder, Relation, array};
 use crate::cdcl::cell::int_range;
-use crate::cdcl::{Kind, Lit, NumVar};
+use crate::cdcl::{Kind, Lit, NumVar, Trail};
 use crate::exact::Fraction;
 use crate::network::{Definition, LinearForm};
 
@@ -19,6 +19,19 @@ type Span = [Option<Fraction>; 2];
 
 fn power_of_two(exponent: u32) -> Fraction {
     rug::Rational::from(Integer::from(1) << exponent).into()
+}
+
+/// What is known for good of a form over integers.
+pub fn root_span(trail: &Trail, form: &mut LinearForm) -> Span {
+    let mut span = [Some(Fraction::ZERO), Some(Fraction::ZERO)];
+    for (var, factor) in form.tidy() {
+        let IntRange { lo, hi } = int_range(trail.root_domain(*var));
+        let is_known = |end: i128| trail.kind(*var) == Kind::Integer && end.abs() < Kind::Integer.top();
+        for (total, end) in span.iter_mut().zip(if factor.is_negative() { [hi, lo] } else { [lo, hi] }) {
+            *total = total.take().filter(|_| is_known(end)).map(|total| &total + &(factor * &end.into()));
+        }
+    }
+    span
 }
 
 impl Builder<'_> {
@@ -41,15 +54,7 @@ impl Builder<'_> {
     /// What the assertions so far allow for a form over integers.
     pub(super) fn span(&mut self, form: &mut LinearForm) -> Span {
         self.state.propagate_at_root();
-        let mut span = [Some(Fraction::ZERO), Some(Fraction::ZERO)];
-        for (var, factor) in form.tidy() {
-            let IntRange { lo, hi } = int_range(self.state.trail.root_domain(*var));
-            let is_known = |end: i128| self.state.trail.kind(*var) == Kind::Integer && end.abs() < Kind::Integer.top();
-            for (total, end) in span.iter_mut().zip(if factor.is_negative() { [hi, lo] } else { [lo, hi] }) {
-                *total = total.take().filter(|_| is_known(end)).map(|total| &total + &(factor * &end.into()));
-            }
-        }
-        span
+        root_span(&self.state.trail, form)
     }
 
     pub(super) fn auxiliary_integer(&mut self, span: Span) -> NumVar {

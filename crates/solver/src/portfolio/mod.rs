@@ -3,8 +3,9 @@
 //! The engine that gave the last verdict goes first, and the others join only if it does not finish in its first turn.
 
 mod bits;
-mod cord;
+
 mod guesser;
+mod relaxed;
 mod searcher;
 mod team;
 
@@ -12,10 +13,11 @@ use isat3_certify::Claim;
 use isat3_term::{Term, Valuation};
 
 use crate::control::Halt;
+use crate::relax::{Cord, Reals};
 use crate::search::{Engine, Exchange, Strategy, Verdict};
 use crate::{Answer, Method, Options, Statistics};
-use cord::Cord;
 use guesser::Guesser;
+use relaxed::Relaxed;
 use searcher::Searcher;
 pub use team::Team;
 
@@ -57,11 +59,12 @@ enum Seat {
     Main,
     Guesser,
     Linearizer,
+    Reals,
     Bits,
     Cord,
 }
 
-const SEATS: [Seat; 5] = [Seat::Main, Seat::Guesser, Seat::Linearizer, Seat::Bits, Seat::Cord];
+const SEATS: [Seat; 6] = [Seat::Main, Seat::Guesser, Seat::Linearizer, Seat::Reals, Seat::Bits, Seat::Cord];
 
 #[derive(Clone, Copy, PartialEq)]
 enum Status {
@@ -114,8 +117,10 @@ impl Portfolio {
             (Method::All | Method::Intervals, Seat::Main)
             | (Method::Sampling, Seat::Guesser)
             | (Method::Bits, Seat::Bits)
-            | (Method::Cord, Seat::Cord) => true,
+            | (Method::Cord, Seat::Cord)
+            | (Method::Reals, Seat::Reals) => true,
             (Method::All | Method::Intervals, Seat::Linearizer) => is_nonlinear && (is_alone || self.job % 2 == 1),
+            (Method::All, Seat::Reals) => !network.floats.is_empty() && self.job == 0,
             (Method::All, Seat::Guesser) => is_machine || is_nonlinear,
             (Method::All, Seat::Bits) => {
                 (is_machine || is_nonlinear || !network.has_reals) && (is_alone || self.job == 1)
@@ -142,7 +147,8 @@ impl Portfolio {
         let member = self.others[seat as usize].get_or_insert_with(|| match seat {
             Seat::Guesser => Box::new(Guesser::new(seed)),
             Seat::Bits => Box::new(isat3_bits::Search::new(options.multiplier)),
-            Seat::Cord => Box::new(Cord::new(options)),
+            Seat::Cord => Box::new(Relaxed::new(Cord::new(options.cord_precision), options)),
+            Seat::Reals => Box::new(Relaxed::new(Reals::default(), options)),
             Seat::Main | Seat::Linearizer => Box::new(Searcher::new(options, Strategy::Linearize, seed)),
         });
         (member.as_mut(), Some(&self.main.engine))

@@ -10,7 +10,7 @@ use super::{State, proposal};
 use crate::cdcl::cell::int_range;
 use crate::cdcl::{Conflict, Kind, Lit, NumVar, Premise, Restarts};
 use crate::control::Options;
-use crate::encode::{Encoder, Handle, Relation};
+use crate::encode::{Encoder, Handle, Relation, root_span};
 use crate::nonlinear::{Affine, FloatSplitter, Identities, Plan, Splitter};
 
 /// Restarts are this much rarer among real splits, whose progress a restart partly loses.
@@ -108,6 +108,13 @@ impl Engine {
         self.numeric(variable)
             .filter(|&var| self.state.trail.kind(var) == Kind::Integer)
             .map(|var| int_range(self.state.trail.root_domain(var)))
+    }
+
+    /// Whether the assertions allow a float term to be NaN, and what they allow for its rank otherwise.
+    pub fn known_float(&self, term: Term) -> Option<(bool, [i128; 2])> {
+        let (trail, (nan, mut rank)) = (&self.state.trail, self.encoder.float(term)?);
+        let [lowest, highest] = root_span(trail, &mut rank).map(|end| end?.to_i128());
+        Some((!trail.holds(!nan) || trail.level_of(nan.var()) > 0, [lowest?, highest?]))
     }
 
     /// Begins a search under new assumptions.

@@ -6,7 +6,7 @@ use isat3_term::{
 };
 
 use crate::generator::{Arithmetic, Generator};
-use crate::{holds, solver_for};
+use crate::{WORK, holds, solver_for};
 
 const MODES: [Rounding; 5] =
     [Rounding::NearestEven, Rounding::NearestAway, Rounding::Up, Rounding::Down, Rounding::TowardZero];
@@ -86,7 +86,7 @@ impl Generator {
 
 #[test]
 fn machine_problems_agree_with_enumeration() {
-    let mut verdicts = [0; 2];
+    let (mut verdicts, mut refuted_over_reals) = ([0; 2], 0);
     for seed in 0..400 {
         let mut generator = Generator::new(
             seed,
@@ -100,6 +100,7 @@ fn machine_problems_agree_with_enumeration() {
             points.extend((-7..=6).map(|n| generator.variables.iter().copied().zip(values(n)).collect()));
         }
         let mut solvers = [Method::All, Method::Intervals, Method::Bits].map(|method| solver_for(&generator, method));
+        let mut relaxed = solver_for(&generator, Method::Reals);
         for _ in 0..3 {
             let formula = generator.machine_formula(2);
 
@@ -112,8 +113,14 @@ fn machine_problems_agree_with_enumeration() {
                     other => panic!("seed {seed}: {other:?}"),
                 }
             }
+            relaxed.assert(&generator.terms, formula);
+            let is_refuted =
+                matches!(relaxed.solve(&generator.terms, &[], &Stop::default(), WORK), Answer::Unsatisfiable);
+            assert!(!is_refuted || points.is_empty(), "seed {seed}");
+            refuted_over_reals += usize::from(is_refuted);
             verdicts[usize::from(points.is_empty())] += 1;
         }
     }
     assert!(verdicts.iter().all(|&count| count > 200), "{verdicts:?}");
+    assert!(refuted_over_reals > 100, "{refuted_over_reals}");
 }

@@ -10,11 +10,12 @@ use isat3::{Diagnostic, Engine, Model, Multiplier, Settings, Syntax};
 
 use crate::report::Style;
 
-const ENGINES: [(&str, Engine); 5] = [
+const ENGINES: [(&str, Engine); 6] = [
     ("all", Engine::All),
     ("intervals", Engine::Intervals),
     ("sampling", Engine::Sampling),
     ("bits", Engine::Bits),
+    ("reals", Engine::Reals),
     ("cord", Engine::Cord),
 ];
 const MULTIPLIERS: [(&str, Multiplier); 5] = [

@@ -1,0 +1,114 @@
+//! A search on a relaxation as a member of the portfolio. Its solutions are only proposals for the checker.
+
+use isat3_certify::Claim;
+use isat3_term::{Assignment, Enclosure, Term, Valuation, Value};
+
+use super::{Member, Query, Searcher};
+use crate::relax::{Relaxation, Scheme};
+use crate::search::{Engine, Strategy, Verdict};
+use crate::{Method, Options, Statistics};
+
+pub struct Relaxed {
+    scheme: Box<dyn Scheme>,
+    relaxation: Relaxation,
+    searcher: Searcher,
+    /// How many of the problem's variables and assertions are translated.
+    known: (usize, usize),
+    /// Nothing until the query is translated.
+    assumptions: Option<Vec<Term>>,
+    /// A solution of the relaxation that is none of the problem counts as a candidate only if no other engine runs.
+    gives_candidates: bool,
+}
+
+impl Relaxed {
+    pub fn new(scheme: impl Scheme + 'static, options: &Options) -> Self {
+        Relaxed {
+            scheme: Box::new(scheme),
+            relaxation: Relaxation::default(),
+            searcher: Searcher::new(options, Strategy::Split, 0),
+            known: (0, 0),
+            assumptions: None,
+            gives_candidates: options.method != Method::All,
+        }
+    }
+
+    fn ask<T>(&mut self, outer: &Query, action: impl FnOnce(&mut Searcher, &Query) -> T) -> T {
+        let Relaxation { terms, variables, constraints, .. } = &self.relaxation;
+        let claim = Claim {
+            terms,
+            variables,
+            constraints: &[constraints, self.assumptions.as_deref().unwrap_or_default()].concat(),
+        };
+        action(&mut self.searcher, &Query { claim, asserted: constraints.len(), halt: outer.halt })
+    }
+
+    fn catch_up(&mut self, query: &Query, main: Option<&Engine>) {
+        let (variables, assertions) = std::mem::replace(&mut self.known, (query.claim.variables.len(), query.asserted));
+        let [_, assertions, assumptions] =
+            [&query.claim.variables[variables..], &query.assertions()[assertions..], query.assumptions()].map(
+                |roots| {
+                    roots
+                        .iter()
+                        .map(|&root| self.relaxation.translate(self.scheme.as_mut(), query.claim.terms, root, main))
+                        .collect::<Vec<_>>()
+                },
+            );
+        self.relaxation.constraints.extend(assertions);
+        self.assumptions = Some(assumptions);
+        self.ask(query, Searcher::start);
+    }
+}
+
+fn some_point(valuation: &Valuation) -> Assignment {
+    let member = |enclosure: &Enclosure| match enclosure {
+        Enclosure::Bool(truth) => Value::Bool(*truth),
+        Enclosure::Float(float) => Value::Float(*float),
+        Enclosure::Number { range, exact } => Value::Number(
+            exact
+                .as_ref()
+                .or(range.lower.as_ref().or(range.upper.as_ref()).map(|end| &end.value))
+                .cloned()
+                .unwrap_or_default(),
+        ),
+    };
+    valuation.iter().map(|(&variable, enclosure)| (variable, member(enclosure))).collect()
+}
+
+impl Member for Relaxed {
+    fn start(&mut self, _query: &Query) {
+        self.assumptions = None;
+    }
+
+    fn run(&mut self, query: &Query, work: u64, main: Option<&Engine>) -> Option<Verdict> {
+        if self.assumptions.is_none() {
+            self.catch_up(query, main);
+        }
+        let point = match self.ask(query, |searcher, inner| searcher.run(inner, work, None))? {
+            Verdict::Solved(witness) => some_point(&witness.valuation),
+            Verdict::Candidate(valuation) => some_point(&valuation),
+            other => return Some(other),
+        };
+        let Claim { terms, variables, .. } = query.claim;
+        let proposal: Assignment = variables
+            .iter()
+            .map(|&variable| (variable, self.scheme.value(&self.relaxation, terms, variable, &point)))
+            .collect();
+        if let Some(witness) = query.claim.holds_near(&proposal, &mut self.searcher.engine.state.statistics.work) {
+            return Some(Verdict::Solved(witness));
+        }
+        if self.scheme.refine(&mut self.relaxation, &point) {
+            self.ask(query, Searcher::start);
+            return None;
+        }
+        let enclosed = |&variable: &Term| (variable, Enclosure::of_value(&proposal[&variable], terms.sort(variable)));
+        Some(if self.gives_candidates {
+            Verdict::Candidate(variables.iter().map(enclosed).collect())
+        } else {
+            Verdict::GaveUp
+        })
+    }
+
+    fn statistics(&self) -> Statistics {
+        self.searcher.statistics()
+    }
+}
