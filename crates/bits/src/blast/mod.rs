@@ -15,7 +15,9 @@ pub use variables::Widths;
 
 /// Larger circuits are not built: CaDiCaL needs about half a kilobyte for each gate.
 const MAX_GATES: usize = 3_000_000;
-/// Nor are operators of more gates than this, because one is built without a pause.
+/// The same for one with narrow variables, which is only a gamble.
+const MAX_NARROW_GATES: usize = 400_000;
+/// No operator takes more gates than this, because one is built without a pause.
 const MAX_GATES_AT_ONCE: usize = 300_000;
 const WORK_PER_GATE: u64 = 10;
 
@@ -93,7 +95,7 @@ impl Blaster {
         while *work < pause {
             let Some((term, is_ready)) = self.pending.pop() else { return Ok(true) };
             let before = self.circuit.gates.len();
-            if before > MAX_GATES {
+            if before > if self.is_exact() { MAX_GATES } else { MAX_NARROW_GATES } {
                 return Err(Unsupported);
             }
             if self.signals.contains_key(&term) {
