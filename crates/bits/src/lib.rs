@@ -1,7 +1,7 @@
 //! Decides formulas by turning them into circuits for CaDiCaL.
 //!
 //! Booleans, bounded integers and floats are encoded exactly. Reals and unbounded integers get a few bits at first and
-//! more on demand, which can find solutions but never refutes.
+//! more on demand, which can find solutions. A refutation counts only if it does not involve them.
 
 mod blast;
 mod circuit;

@@ -98,10 +98,14 @@ impl Search {
                 continue;
             }
             let core: Vec<usize> = (0..bits.len()).filter(|&place| self.sat.needs(bits[place])).collect();
-            if self.is_exact() {
-                return Some(Outcome::Refuted(core));
+            let suspects =
+                self.blaster.suspects(question.terms, &core.iter().map(|&place| formulas[place]).collect::<Vec<_>>());
+            if suspects.is_empty() {
+                return Some(Outcome::Refuted(
+                    core.into_iter().filter(|&place| place < question.assumptions.len()).collect(),
+                ));
             }
-            if !self.blaster.widen(question.terms, &core.iter().map(|&place| formulas[place]).collect::<Vec<_>>()) {
+            if !self.blaster.widen(suspects) {
                 return Some(Outcome::GaveUp);
             }
             self.clear();

@@ -109,7 +109,7 @@ pub enum Engine {
     Intervals,
     /// Evaluation at guessed integers and floats. It never refutes.
     Sampling,
-    /// Circuits and a SAT solver. It refutes only where all variables are bounded integers, floats or Booleans.
+    /// Circuits and a SAT solver. Its refutations cannot rest on reals or unbounded integers.
     Bits,
     /// Floats as reals with bounded rounding errors.
     Reals,

@@ -22,6 +22,12 @@ pub enum Symbol {
     Function(Rc<Function>),
 }
 
+#[derive(Clone, Copy)]
+pub enum SortBody {
+    Constant(Type),
+    Parameter(usize),
+}
+
 /// The sizes of the context's lists at a `push`.
 #[derive(Clone, Copy)]
 pub struct Mark([usize; 5]);
@@ -30,8 +36,8 @@ pub struct Mark([usize; 5]);
 pub struct Context {
     pub fold: Folder,
     pub symbols: FxHashMap<String, Symbol>,
-    /// Parameters and body.
-    pub sorts: FxHashMap<String, (Vec<String>, Sexp)>,
+    /// With the number of parameters.
+    pub sorts: FxHashMap<String, (usize, SortBody)>,
     /// The bindings of `let` and of parameters, innermost last.
     pub locals: FxHashMap<String, Vec<Typed>>,
     pub expansions: FxHashMap<(String, Vec<Typed>), Typed>,
@@ -40,6 +46,8 @@ pub struct Context {
     pub declared: Vec<(String, Typed)>,
     pub unspecified: Vec<Unspecified>,
     pub depth: usize,
+    /// The calls of defined functions that the current command has expanded.
+    pub calls: usize,
     symbol_names: Vec<String>,
     sort_names: Vec<String>,
 }
@@ -62,17 +70,20 @@ impl Context {
     }
 
     pub fn define_sort(&mut self, name: &Sexp, parameters: &Sexp, body: &Sexp) -> Checked<()> {
-        let parameters: Vec<(&str, Type)> =
-            parameters.list()?.iter().map(|parameter| Ok((parameter.symbol()?, Type::Bool))).collect::<Checked<_>>()?;
-        self.sort(body, &parameters)?;
+        let names: Vec<&str> = parameters.list()?.iter().map(Sexp::symbol).collect::<Checked<_>>()?;
+        // No sort of ours has parameters, so the body is either one sort or one of its parameters. Markers tell which.
+        let with = |marker: fn(u32) -> Type| {
+            self.sort(body, &names.iter().copied().zip((0..).map(marker)).collect::<Vec<_>>())
+        };
+        let meaning = match (with(|_| Type::Bool)?, with(Type::BitVec)?) {
+            (Type::Bool, Type::BitVec(place)) => SortBody::Parameter(place as usize),
+            (ty, _) => SortBody::Constant(ty),
+        };
         if self.sorts.contains_key(name.symbol()?) || self.sort(name, &[]).is_ok() {
             return Err(name.fault(format_args!("the sort {name} is already defined")));
         }
         self.sort_names.push(name.symbol()?.into());
-        self.sorts.insert(
-            name.symbol()?.into(),
-            (parameters.iter().map(|parameter| parameter.0.into()).collect(), body.clone()),
-        );
+        self.sorts.insert(name.symbol()?.into(), (names.len(), meaning));
         Ok(())
     }
 

@@ -9,6 +9,8 @@ use crate::context::{Context, Function, Symbol};
 use crate::reader::{Checked, Kind, MAX_NESTING, Sexp};
 use crate::sorts::{MAX_WIDTH, Type, Typed};
 
+/// Definitions that call each other twice can double the work with each line.
+const MAX_CALLS: usize = 1_000_000;
 const MAX_DECIMAL_EXPONENT: u32 = 100_000;
 
 impl Context {
@@ -87,6 +89,10 @@ impl Context {
         let key = (head.symbol()?.to_owned(), values.collect::<Checked<Vec<_>>>()?);
         if let Some(&known) = self.expansions.get(&key) {
             return Ok(known);
+        }
+        self.calls += 1;
+        if self.calls > MAX_CALLS {
+            return Err(head.fault(format_args!("too many calls: one command may expand {MAX_CALLS}")));
         }
         let value = self.instantiate(function, &key.1)?;
         self.expansions.insert(key, value);

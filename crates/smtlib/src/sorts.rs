@@ -4,7 +4,7 @@ use std::fmt;
 
 use isat3_term::{Format, Range, Rounding, Sort, Term, Word};
 
-use crate::context::Context;
+use crate::context::{Context, SortBody};
 use crate::reader::{Checked, Sexp};
 
 pub const MAX_WIDTH: u32 = 1 << 16;
@@ -103,10 +103,13 @@ impl Context {
         if let Some(&(_, ty)) = parameters.iter().find(|parameter| parameter.0 == name) {
             return Ok(ty);
         }
-        if let Some(definition) = self.sorts.get(name).filter(|definition| definition.0.len() == arguments.len()) {
-            let bind = |(name, argument): (_, &Sexp)| Ok((String::as_str(name), self.sort(argument, parameters)?));
-            return self
-                .sort(&definition.1, &definition.0.iter().zip(arguments).map(bind).collect::<Checked<Vec<_>>>()?);
+        if let Some(&(_, body)) = self.sorts.get(name).filter(|definition| definition.0 == arguments.len()) {
+            let arguments: Vec<Type> =
+                arguments.iter().map(|argument| self.sort(argument, parameters)).collect::<Checked<_>>()?;
+            return Ok(match body {
+                SortBody::Constant(ty) => ty,
+                SortBody::Parameter(place) => arguments[place],
+            });
         }
         let float = |exponent, precision| Format::new(exponent, precision).map(Type::Float);
         let ty = match name {

@@ -56,6 +56,8 @@ pub struct Blaster {
     definitions: TermMap<Term>,
     /// The variables whose inputs do not cover their ranges.
     narrow: FxHashSet<Term>,
+    /// Some range that is required for good may exclude solutions only because a variable is narrow.
+    has_narrow_requirements: bool,
     /// Terms to build, each with whether its operands have been scheduled.
     pending: Vec<(Term, bool)>,
     opened: FxHashSet<Term>,
@@ -65,7 +67,17 @@ pub struct Blaster {
 impl Blaster {
     pub fn new(multiplier: Multiplier, widths: Widths) -> Self {
         let (signals, definitions, narrow, pending, opened, siblings) = Default::default();
-        Blaster { circuit: Circuit::new(multiplier), widths, signals, definitions, narrow, pending, opened, siblings }
+        Blaster {
+            circuit: Circuit::new(multiplier),
+            widths,
+            signals,
+            definitions,
+            narrow,
+            has_narrow_requirements: false,
+            pending,
+            opened,
+            siblings,
+        }
     }
 
     pub fn is_exact(&self) -> bool {

@@ -41,6 +41,7 @@ impl Blaster {
         variable: Term,
         definition: Option<&Signal>,
     ) -> Result<Signal, Unsupported> {
+        self.has_narrow_requirements |= definition.is_some() && !self.is_exact();
         let signal = match question.terms.sort(variable) {
             Sort::Bool => definition.cloned().unwrap_or_else(|| Signal::Formula(self.circuit.input())),
             Sort::Float(format) => {
@@ -105,23 +106,26 @@ impl Blaster {
                 )
             }
         };
+        self.has_narrow_requirements |= is_real && lowest > highest;
         afford(lowest.signed_bits().max(highest.signed_bits()) as usize, 1)?;
         Ok(Number { numerator: self.circuit.integer_input(lowest, highest), denominator })
     }
 
-    /// Widens the narrow variables that the formulas depend on, or all if there is none. Returns whether any could grow.
-    pub fn widen(&mut self, terms: &Terms, formulas: &[Term]) -> bool {
+    /// The narrow variables that a refutation of these formulas may rest on. Without any, it holds.
+    pub fn suspects(&self, terms: &Terms, formulas: &[Term]) -> Vec<Term> {
         let (mut pending, mut seen) = (formulas.to_vec(), FxHashSet::default());
-        while let Some(term) = pending.pop() {
+        while let Some(term) = pending.pop().filter(|_| !self.is_exact()) {
             if seen.insert(term) {
                 pending.extend(self.definitions.get(&term).into_iter().chain(terms.operands(term)));
             }
         }
-        let can_grow = |variable: &&Term| self.widths.get(variable).is_none_or(|stage| stage + 1 < WINDOWS.len());
-        let mut growing: Vec<Term> = self.narrow.iter().filter(can_grow).copied().collect();
-        if self.narrow.iter().any(|variable| seen.contains(variable)) {
-            growing.retain(|variable| seen.contains(variable));
-        }
+        let named: Vec<Term> = self.narrow.intersection(&seen).copied().collect();
+        if named.is_empty() && self.has_narrow_requirements { self.narrow.iter().copied().collect() } else { named }
+    }
+
+    /// Returns whether any of the variables could grow.
+    pub fn widen(&mut self, mut growing: Vec<Term>) -> bool {
+        growing.retain(|variable| self.widths.get(variable).is_none_or(|stage| stage + 1 < WINDOWS.len()));
         growing.iter().for_each(|&variable| *self.widths.entry(variable).or_default() += 1);
         !growing.is_empty()
     }

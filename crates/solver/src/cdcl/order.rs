@@ -41,7 +41,8 @@ impl Order {
 
     pub fn grow(&mut self, variables: usize) {
         self.activity.resize(variables, 0.0);
-        let first_phase = |var: usize| FxBuildHasher.hash_one((var as u64).wrapping_mul(self.phase_seed)).count_ones() % 2 == 1;
+        let first_phase =
+            |var: usize| FxBuildHasher.hash_one((var as u64).wrapping_mul(self.phase_seed)).count_ones() % 2 == 1;
         self.phase.extend((self.phase.len()..variables).map(first_phase));
         self.place.resize(variables, ABSENT);
     }

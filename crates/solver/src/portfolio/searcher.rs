@@ -13,24 +13,33 @@ pub struct Searcher {
     /// How much of the problem the engine has been told.
     variables: usize,
     assertions: usize,
-recipe: (Options, Strategy, u64),
-lemma_limit: u64 }
+    recipe: (Options, Strategy, u64),
+    lemma_limit: u64,
+}
 
 impl Searcher {
     pub fn new(options: &Options, strategy: Strategy, seed: u64) -> Self {
-        Searcher { engine: Engine::new(options, strategy, seed), exchange: None, variables: 0, assertions: 0, recipe: (options.clone(), strategy, seed), lemma_limit: MAX_LEMMAS } }
+        Searcher {
+            engine: Engine::new(options, strategy, seed),
+            exchange: None,
+            variables: 0,
+            assertions: 0,
+            recipe: (options.clone(), strategy, seed),
+            lemma_limit: MAX_LEMMAS,
+        }
+    }
 
-fn rebuild_if_bloated(&mut self, query: &Query) {
- let (statistics, (options, strategy, seed)) = (&self.engine.state.statistics, &self.recipe);
- let lemmas = statistics.relaxation_lemmas + statistics.cuts;
- if lemmas > self.lemma_limit {
-  let mut fresh = Searcher::new(options, *strategy, seed + lemmas);
-  (fresh.engine.state.statistics, fresh.lemma_limit) = (statistics.clone(), lemmas + MAX_LEMMAS);
-  fresh.exchange = self.exchange.as_ref().map(Exchange::afresh);
-  *self = fresh;
-  self.start(query);
- }
-}
+    fn rebuild_if_bloated(&mut self, query: &Query) {
+        let (statistics, (options, strategy, seed)) = (&self.engine.state.statistics, &self.recipe);
+        let lemmas = statistics.relaxation_lemmas + statistics.cuts;
+        if lemmas > self.lemma_limit {
+            let mut fresh = Searcher::new(options, *strategy, seed + lemmas);
+            (fresh.engine.state.statistics, fresh.lemma_limit) = (statistics.clone(), lemmas + MAX_LEMMAS);
+            fresh.exchange = self.exchange.as_ref().map(Exchange::afresh);
+            *self = fresh;
+            self.start(query);
+        }
+    }
 }
 
 impl Member for Searcher {
@@ -44,7 +53,7 @@ impl Member for Searcher {
 
     fn run(&mut self, query: &Query, work: u64, _: Option<&Engine>) -> Option<Verdict> {
         self.rebuild_if_bloated(query);
-if let Some(exchange) = &mut self.exchange {
+        if let Some(exchange) = &mut self.exchange {
             exchange.trade(&mut self.engine);
         }
         self.engine.run(&query.claim, self.engine.state.statistics.work + work)

@@ -49,9 +49,11 @@ impl Exchange {
     }
 
     /// For a new engine of the same job.
-pub fn afresh(&self) -> Exchange { self.for_job(self.job) }
+    pub fn afresh(&self) -> Exchange {
+        self.for_job(self.job)
+    }
 
-/// Importing loses the trail, so it waits until the engine has just lost it anyway.
+    /// Importing loses the trail, so it waits until the engine has just lost it anyway.
     pub fn trade(&mut self, engine: &mut Engine) {
         for (term, handle) in engine.encoder.variables().skip(self.declared) {
             self.declared += 1;

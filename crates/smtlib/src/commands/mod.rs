@@ -1,5 +1,7 @@
 //! The commands. After a command that changes the assertions has failed, no verdict is given until it is popped.
 
+mod queries;
+
 use std::io::{self, BufRead, Write};
 use std::time::Instant;
 
@@ -10,7 +12,7 @@ use rustc_hash::FxHashSet;
 use crate::context::{Context, Mark, Symbol};
 use crate::elaborate::name_among;
 use crate::model::Model;
-use crate::reader::{Checked, Kind, Reader, Sexp, quoted_text};
+use crate::reader::{Checked, Reader, Sexp, quoted_text};
 use crate::{Script, Summary};
 
 const MAX_LEVELS: usize = 1 << 20;
@@ -119,10 +121,11 @@ impl<'a> Interpreter<'a> {
     /// The response, unless it is `success`.
     fn execute(&mut self, command: &Sexp) -> Checked<Option<String>> {
         let Some((Some(name), arguments)) =
-            command.list()?.split_first().map(|(name, arguments)| (name.word(), arguments))
+            command.items().and_then(<[Sexp]>::split_first).map(|(name, arguments)| (name.word(), arguments))
         else {
-            return Err(command.fault("expected a command"));
+            return Err(command.fault(format_args!("expected a command in brackets, found {command}")));
         };
+        self.context.calls = 0;
         match (name, arguments) {
             ("set-logic" | "set-info" | "exit", _) => {}
             ("set-option", [option, value @ ..]) => return self.set_option(option, value),
@@ -260,80 +263,5 @@ impl<'a> Interpreter<'a> {
             }
             broken.into_iter().for_each(|law| self.stack.assert(law));
         }
-    }
-
-    fn query(&mut self, command: &Sexp, name: &str, arguments: &[Sexp]) -> Checked<String> {
-        Ok(match (name, arguments, &self.last) {
-            ("echo", [text @ Sexp { kind: Kind::Text(_), .. }], _) => text.to_string(),
-            ("get-info", [key], _) => self
-                .info(key.word().unwrap_or_default())
-                .map_or("unsupported".into(), |value| format!("({key} {value})")),
-            ("get-option", [key], _) => match key.word() {
-                Some(":print-success") => self.prints_success.to_string(),
-                Some(":produce-unsat-cores") => self.produces_cores.to_string(),
-                Some(":produce-models" | ":produce-unsat-assumptions") => "true".into(),
-                _ => "unsupported".into(),
-            },
-            ("get-model", [], Last::Sat(_)) => {
-                let mut text = String::from("(\n");
-                for (name, value) in self.context.declared.clone() {
-                    text += &format!("  (define-fun {name} () {} {})\n", value.ty, self.value(command, value)?);
-                }
-                text + ")"
-            }
-            ("get-value", [terms], Last::Sat(_)) => {
-                let pairs = terms.list()?.iter().map(|sexp| {
-                    self.context.term(sexp).and_then(|value| Ok(format!("({sexp} {})", self.value(sexp, value)?)))
-                });
-                format!("({})", pairs.collect::<Checked<Vec<_>>>()?.join(" "))
-            }
-            ("get-unsat-core", [], Last::Unsat([core, _])) if self.produces_cores => format!("({})", core.join(" ")),
-            ("get-unsat-assumptions", [], Last::Unsat([_, assumptions])) => format!("({})", assumptions.join(" ")),
-            ("get-model" | "get-value", ..) => {
-                return Err(command.fault("there is no model: the last check did not answer sat"));
-            }
-            ("get-unsat-core" | "get-unsat-assumptions", ..) => {
-                return Err(command.fault("this needs the answer unsat, and a core needs :produce-unsat-cores"));
-            }
-            ("get-proof" | "get-assignment" | "get-assertions", ..) => "unsupported".into(),
-            _ => {
-                return Err(
-                    command.fault(format_args!("the command {name} is not supported, or has the wrong arguments"))
-                );
-            }
-        })
-    }
-
-    fn value(&mut self, place: &Sexp, value: crate::sorts::Typed) -> Checked<String> {
-        let Last::Sat(model) = &mut self.last else { return Err(place.fault("there is no model")) };
-        model.extend(&self.context);
-        model
-            .spell(&self.context.fold.terms, value)
-            .ok_or_else(|| place.fault("this value depends on an irrational number, and cannot be given exactly"))
-    }
-
-    fn info(&self, key: &str) -> Option<String> {
-        Some(match (key, &self.last) {
-            (":name", _) => quoted_text("isat3"),
-            (":version", _) => quoted_text(env!("CARGO_PKG_VERSION")),
-            (":authors", _) => quoted_text("the isat3 contributors"),
-            (":error-behavior", _) => {
-                (if self.script.is_dialogue { "continued-execution" } else { "immediate-exit" }).into()
-            }
-            (":assertion-stack-levels", _) => self.marks.len().to_string(),
-            (":reason-unknown", Last::Unknown(reason)) => (*reason).into(),
-            (":all-statistics", _) => format!(
-                "({})",
-                self.stack
-                    .solver
-                    .statistics()
-                    .entries()
-                    .iter()
-                    .map(|(name, count)| format!(":{name} {count}"))
-                    .collect::<Vec<_>>()
-                    .join(" ")
-            ),
-            _ => return None,
-        })
     }
 }
