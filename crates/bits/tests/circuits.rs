@@ -142,8 +142,16 @@ fn all_multipliers_agree_on_wide_factors() {
         )
     };
     for multiplier in MULTIPLIERS {
-        for operands in [[wide(-4096, 4095), wide(-5000, 3000)], [wide(0, 8191), wide(-4000, 70_000)]] {
-            check_with(multiplier, &operands, |terms, x| terms.apply(Op::Mul, x));
+        for operands in [
+            [wide(-4096, 4095), wide(-5000, 3000)],
+            [wide(0, 8191), wide(-4000, 70_000)],
+            [wide(0, 1 << 20), wide(0, 5000)],
+        ] {
+            for op in
+                [Op::Mul, Op::Int(IntOp::Quotient(Division::Euclidean)), Op::Int(IntOp::Remainder(Division::Truncated))]
+            {
+                check_with(multiplier, &operands, |terms, x| terms.apply(op, x));
+            }
         }
     }
 }

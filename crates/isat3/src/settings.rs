@@ -125,7 +125,7 @@ pub enum Multiplier {
     ShiftAdd,
     /// The same, but constants use differences and repeated patterns.
     Recoded,
-    /// The same, but a product is built only once a solution gets it wrong.
+    /// The same, but a product or quotient is built only once a solution gets it wrong.
     OnDemand,
     /// The same, but one Toom-Cook evaluation point at a time.
     ToomCook,

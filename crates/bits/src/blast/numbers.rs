@@ -115,7 +115,7 @@ pub fn divide(circuit: &mut Circuit, division: Division, a: &Int, b: &Int) -> Re
     let is_shift =
         b.as_constant().is_some_and(Integer::is_power_of_two) && (division == Division::Euclidean || a.lowest >= 0);
     afford(a.bits.len(), if is_shift { 0 } else { b.bits.len() })?;
-    Ok(circuit.divide(division, a, b))
+    Ok(circuit.divide_on_demand(division, a, b))
 }
 
 fn integer(circuit: &mut Circuit, op: IntOp, operands: &[&Int], defined: &mut Bit) -> Result<Int, Unsupported> {

@@ -1,17 +1,20 @@
-//! Products that start as almost free bits, and are tied to their factors only when a solution gets them wrong.
+//! Products and quotients that start as almost free bits, and are tied to their operands only when a solution gets them wrong.
 //!
 //! The refinement by evaluation points is Brain's variant of Toom-Cook: the factors are cut into pieces, which are read
 //! as coefficients of two polynomials. Their product has free coefficients, and each point pins it down further.
 
+use isat3_term::Division;
 use rug::Integer;
 
 use super::multiply::product_range;
 use super::{Bit, Circuit, Int};
 
-/// Products with a shorter factor are built at once.
+/// Operations with a shorter factor or divisor are built at once.
 const SHORTEST_FACTOR: usize = 12;
 /// So many of the lowest bits are exact from the start.
 const EXACT_BITS: usize = 4;
+/// How many earlier operations are searched for an equal one.
+const LOOKBACK: usize = 1000;
 const PIECES: usize = 4;
 /// Each is a numerator and a denominator, so the first is infinity.
 const POINTS: [(i32, i32); 2 * PIECES - 1] = [(1, 0), (0, 1), (1, 1), (-1, 1), (1, 2), (2, 1), (-2, 1)];
@@ -23,7 +26,7 @@ pub enum Multiplier {
     ShiftAdd,
     /// The same, but constants use differences and repeated patterns.
     Recoded,
-    /// The same, but a product is built only once a solution gets it wrong.
+    /// The same, but a product or quotient is built only once a solution gets it wrong.
     OnDemand,
     /// The same, but one evaluation point at a time.
     ToomCook,
@@ -41,16 +44,85 @@ pub struct AbstractProduct {
     points_used: usize,
 }
 
+pub struct AbstractDivision {
+    division: Division,
+    operands: [Int; 2],
+    results: [Int; 2],
+}
+
 impl Circuit {
+    fn is_worth_deferring(&self, operand: &Int) -> bool {
+        !matches!(self.multiplier, Multiplier::ShiftAdd | Multiplier::Recoded)
+            && operand.bits.len() >= SHORTEST_FACTOR
+            && operand.as_constant().is_none()
+    }
+
+    /// The quotient and the remainder.
+    pub fn divide_on_demand(&mut self, division: Division, dividend: &Int, divisor: &Int) -> [Int; 2] {
+        if !self.is_worth_deferring(divisor) {
+            return self.divide(division, dividend, divisor);
+        }
+        let is_same =
+            |known: &&AbstractDivision| known.division == division && known.operands.each_ref() == [dividend, divisor];
+        if let Some(known) = self.abstract_divisions.iter().rev().take(LOOKBACK).find(is_same) {
+            return known.results.clone();
+        }
+        let reach = |number: &Int, is_natural: bool| {
+            let size = number.lowest.clone().abs().max(number.highest.clone().abs());
+            (if is_natural { Integer::ZERO } else { -size.clone() }, size)
+        };
+        let ranges = [
+            reach(dividend, dividend.lowest >= 0 && divisor.lowest >= 0),
+            reach(divisor, dividend.lowest >= 0 || division == Division::Euclidean),
+        ];
+        let results = ranges.map(|(lowest, highest)| Int::within(lowest, highest, |_| self.input()));
+        self.observed.extend(dividend.bits.iter().chain(&divisor.bits));
+        self.abstract_divisions.push(AbstractDivision {
+            division,
+            operands: [dividend.clone(), divisor.clone()],
+            results: results.clone(),
+        });
+        results
+    }
+
+    fn refine_divisions(&mut self, value: &impl Fn(Bit) -> Option<bool>) -> bool {
+        let is_wrong = |known: &mut AbstractDivision| {
+            let [a, b] = known.operands.each_ref().map(|operand| operand.value(|bit| value(bit) == Some(true)));
+            let right =
+                (b != 0).then(|| if known.division == Division::Euclidean { a.div_rem_euc(b) } else { a.div_rem(b) });
+            right.is_some_and(|(quotient, remainder)| {
+                known
+                    .results
+                    .iter()
+                    .zip([quotient, remainder])
+                    .any(|(result, right)| differs(&result.bits, &right, value))
+            })
+        };
+        let wrong: Vec<AbstractDivision> = self.abstract_divisions.extract_if(.., is_wrong).collect();
+        for AbstractDivision { division, operands, results } in &wrong {
+            for (result, exact) in results.iter().zip(self.divide(*division, &operands[0], &operands[1])) {
+                self.tie(&result.bits, &exact, |bit| !bit.is_constant());
+            }
+        }
+        !wrong.is_empty()
+    }
+
+    fn tie(&mut self, bits: &[Bit], exact: &Int, matters: impl Fn(Bit) -> bool) {
+        for (place, &bit) in bits.iter().enumerate().filter(|(_, bit)| matters(**bit)) {
+            let differs = self.xor(bit, exact.bit(place));
+            self.required.push(!differs);
+        }
+    }
+
     pub(super) fn abstract_product(&mut self, long: &Int, short: &Int) -> Option<Int> {
-        if matches!(self.multiplier, Multiplier::ShiftAdd | Multiplier::Recoded) || short.bits.len() < SHORTEST_FACTOR {
+        if !self.is_worth_deferring(short) {
             return None;
         }
         if let Some(known) = self
             .abstract_products
             .iter()
             .rev()
-            .take(1000)
+            .take(LOOKBACK)
             .find(|known| known.factors[0].bits == long.bits && known.factors[1].bits == short.bits)
         {
             return Some(Int::signed(known.result.clone()));
@@ -75,23 +147,20 @@ impl Circuit {
         Some(Int::signed(result))
     }
 
-    /// Refines each product that a solution gets wrong, and says whether there was one. Bits that nothing uses have no
+    /// Refines each operation that a solution gets wrong, and says whether there was one. Bits that nothing uses have no
     /// `value`, and stay free.
     pub fn refine(&mut self, value: impl Fn(Bit) -> Option<bool>) -> bool {
-        let (mut products, mut was_wrong) = (std::mem::take(&mut self.abstract_products), false);
+        let (mut products, mut was_wrong) =
+            (std::mem::take(&mut self.abstract_products), self.refine_divisions(&value));
         for product in &mut products {
             let [a, b] = product.factors.each_ref().map(|factor| factor.value(|bit| value(bit) == Some(true)));
-            let right = a * b;
-            if product.result.iter().zip(0..).any(|(&bit, place)| value(bit) == Some(!right.get_bit(place))) {
+            if differs(&product.result, &(a * b), &value) {
                 let exact = if self.multiplier == Multiplier::ToomCook {
                     self.add_point(product)
                 } else {
                     self.shift_and_add(&product.factors[0], &product.factors[1])
                 };
-                for (place, &bit) in product.result.iter().enumerate().filter(|(_, bit)| value(**bit).is_some()) {
-                    let differs = self.xor(bit, exact.bit(place));
-                    self.required.push(!differs);
-                }
+                self.tie(&product.result, &exact, |bit| value(bit).is_some());
                 was_wrong = true;
             }
         }
@@ -149,4 +218,8 @@ impl Circuit {
                 .collect(),
         )
     }
+}
+
+fn differs(bits: &[Bit], right: &Integer, value: &impl Fn(Bit) -> Option<bool>) -> bool {
+    bits.iter().zip(0..).any(|(&bit, place)| value(bit) == Some(!right.get_bit(place)))
 }

@@ -4,7 +4,7 @@ use std::ops::Not;
 
 use rustc_hash::FxHashMap;
 
-use super::abstraction::{AbstractProduct, Multiplier};
+use super::abstraction::{AbstractDivision, AbstractProduct, Multiplier};
 
 /// The output of a gate, or its negation.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -75,6 +75,7 @@ pub struct Circuit {
     pub observed: Vec<Bit>,
     pub(super) multiplier: Multiplier,
     pub(super) abstract_products: Vec<AbstractProduct>,
+    pub(super) abstract_divisions: Vec<AbstractDivision>,
 }
 
 impl Circuit {
@@ -86,6 +87,7 @@ impl Circuit {
             observed: Vec::new(),
             multiplier,
             abstract_products: Vec::new(),
+            abstract_divisions: Vec::new(),
         }
     }
 

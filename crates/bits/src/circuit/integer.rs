@@ -5,7 +5,7 @@ use rug::Integer;
 
 use super::{Bit, Circuit};
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq)]
 pub struct Int {
     /// In two's complement, lowest first. The last is the sign.
     pub bits: Vec<Bit>,

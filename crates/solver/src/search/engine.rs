@@ -52,7 +52,8 @@ pub struct Engine {
     pub(super) random: fastrand::Rng,
     pub(super) branchings: u64,
     restarts: Restarts,
-    identities: Identities,
+    pub(super) identities: Identities,
+    pub(super) algebra_share: Share,
 }
 
 impl Engine {
@@ -78,6 +79,7 @@ impl Engine {
             branchings: 0,
             restarts: Restarts::new(),
             identities: Identities::default(),
+            algebra_share: Share::new(0.1, 4.0, 1.0),
         }
     }
 

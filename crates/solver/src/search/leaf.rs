@@ -9,7 +9,7 @@ use crate::encode::Relation;
 use crate::exact::Fraction;
 use crate::linear::IntegerStep;
 use crate::network::LinearForm;
-use crate::nonlinear::{self, Split, linearize};
+use crate::nonlinear::{self, Split, groebner, linearize};
 
 /// One in this many fractional solutions is cut off rather than branched on.
 const CUT_PERIOD: u64 = 16;
@@ -51,6 +51,11 @@ impl Engine {
                 return Ok(Some(self.solved(claim, witness)));
             }
             return self.narrow_box(claim, pause);
+        }
+        if self.algebra_share.credit(self.state.statistics.work) > 0 {
+            let outcome = groebner::refute(&mut self.state, &self.identities.expansions);
+            self.algebra_share.charge(self.state.statistics.work, outcome.is_err());
+            outcome?;
         }
         if self.witness_share.credit(self.state.statistics.work) > 0 {
             let start: Vec<f64> = self.plan.roots.iter().map(|root| model[root.index()].approximate()).collect();
