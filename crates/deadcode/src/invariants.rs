@@ -26,6 +26,8 @@ struct Ladder {
     bounds: Vec<Term>,
     /// Doubles with each failure, so that a ladder that will not hold is soon used up.
     stride: usize,
+    /// Those that the last stride passed over untried.
+    skipped: Vec<Term>,
 }
 
 impl Ladder {
@@ -57,6 +59,15 @@ pub fn establish(session: &mut Session, history: &History, goals: &[Term]) {
         .into_iter()
         .flat_map(|(cut, place)| ladders(&mut session.terms, history, cut, place))
         .collect();
+    while !ladders.is_empty() {
+        descend(session, cuts, &mut ladders);
+        ladders.retain(|ladder| !ladder.skipped.is_empty());
+        ladders.iter_mut().for_each(|ladder| (ladder.bounds, ladder.stride) = (std::mem::take(&mut ladder.skipped), 1));
+    }
+}
+
+/// Weakens the ladders until all hold together, and asserts them.
+fn descend(session: &mut Session, cuts: &[Cut], ladders: &mut [Ladder]) {
     let assumed = |ladders: &[Ladder], terms: &mut Terms| -> Vec<Term> {
         ladders.iter().filter_map(|ladder| ladder.holds_of_all(terms, &cuts[ladder.cut].copies)).collect()
     };
@@ -65,7 +76,7 @@ pub fn establish(session: &mut Session, history: &History, goals: &[Term]) {
     while let Some(index) =
         (0..ladders.len()).find(|&index| supports[index].is_none() && !ladders[index].bounds.is_empty())
     {
-        let (mut assumptions, cut) = (assumed(&ladders, &mut session.terms), &cuts[ladders[index].cut]);
+        let (mut assumptions, cut) = (assumed(ladders, &mut session.terms), &cuts[ladders[index].cut]);
         let ladder = &mut ladders[index];
         assumptions
             .extend(ladder.holds_of_all(&mut session.terms, &cut.arrivals).map(|holds| session.terms.not(holds)));
@@ -78,12 +89,13 @@ pub fn establish(session: &mut Session, history: &History, goals: &[Term]) {
             _ = support.take_if(|used| withdrawn.is_some_and(|withdrawn| used.contains(&withdrawn)))
         });
         // The weakest bound always gets its turn.
-        ladder
+        ladder.skipped = ladder
             .bounds
-            .truncate(ladder.bounds.len().saturating_sub(ladder.stride).max(usize::from(ladder.bounds.len() > 1)));
+            .split_off(ladder.bounds.len().saturating_sub(ladder.stride).max(usize::from(ladder.bounds.len() > 1)));
+        ladder.skipped.pop();
         ladder.stride *= 2;
     }
-    assumed(&ladders, &mut session.terms).into_iter().for_each(|invariant| session.assert(invariant));
+    assumed(ladders, &mut session.terms).into_iter().for_each(|invariant| session.assert(invariant));
 }
 
 /// The cuts and places of the variables that the goals depend on, also through earlier calls and iterations.
@@ -133,7 +145,7 @@ fn ladders(terms: &mut Terms, history: &History, cut: usize, place: usize) -> Ve
         .collect();
     landmarks.sort_unstable();
     landmarks.dedup();
-    let ladder = |shape, bounds| Ladder { cut, place, shape, bounds, stride: 1 };
+    let ladder = |shape, bounds| Ladder { cut, place, shape, bounds, stride: 1, skipped: Vec::new() };
     let mut constants =
         |values: Vec<Packed>| values.into_iter().map(|value| terms.constant(&value_of(sort, value))).collect();
     let mut ladders = vec![

@@ -4,7 +4,7 @@
 //! above, and the negated target; frame 0 is the initial states. An empty level means that its frame is inductive.
 
 use isat3_solver::{Answer, Options, Solver};
-use isat3_term::{Op, Range, Sort, System, Term, Terms, Valuation, Variable};
+use isat3_term::{Op, Range, Sort, System, Term, TermMap, Terms, Valuation, Variable};
 
 use super::cube::{self, Cube, Literal};
 use super::{Budget, Turn, one_step};
@@ -12,6 +12,9 @@ use crate::Unrolling;
 
 /// Each query leaves a few atoms and gates behind, so the solvers are replaced after this many.
 const QUERIES_PER_SOLVER: u32 = 400;
+
+/// Each query also leaves terms behind, so the arena is replaced when it has grown by this many.
+const MAX_SPARE_TERMS: usize = 20_000;
 
 /// A query that ran out of work.
 struct Unsettled;
@@ -23,6 +26,8 @@ enum Reach {
 }
 
 pub struct Ic3 {
+    /// The terms that are older than this search.
+    base: Terms,
     system: System,
     options: Options,
     unrolling: Unrolling,
@@ -43,6 +48,7 @@ impl Ic3 {
         let [stepper, starter] = [(); 2].map(|()| Solver::new(options.clone()));
         let (system, options, unrolling) = (system.clone(), options.clone(), Unrolling::new(system));
         let mut ic3 = Ic3 {
+            base: terms.clone(),
             system,
             options,
             unrolling,
@@ -64,6 +70,32 @@ impl Ic3 {
         self.levels.push((switch, Vec::new()));
     }
 
+    /// The solvers must be renewed next.
+    fn collect_garbage(&mut self, terms: &mut Terms) {
+        let (old, base) = (std::mem::replace(terms, self.base.clone()), self.base.len());
+        let (mut images, switches) = (TermMap::default(), self.levels.iter().map(|level| level.0).collect::<Vec<_>>());
+        let cubes = self
+            .levels
+            .iter_mut()
+            .flat_map(|level| &mut level.1)
+            .chain(self.obligations.iter_mut().map(|obligation| &mut obligation.0));
+        let mut carry = |root: Term| {
+            for term in old.cone_until(&[root], |term| term.index() < base || images.contains_key(&term)) {
+                let operands: Vec<Term> =
+                    old.operands(term).iter().map(|operand| *images.get(operand).unwrap_or(operand)).collect();
+                images.insert(term, terms.copy_node(&old, term, &operands));
+            }
+            *images.get(&root).unwrap_or(&root)
+        };
+        for literal in cubes.flatten() {
+            if let Literal::Formula(formula) = literal {
+                *formula = carry(*formula);
+            }
+        }
+        self.levels.iter_mut().zip(switches).for_each(|(level, switch)| level.0 = carry(switch));
+        self.unrolling = Unrolling::new(&self.system);
+    }
+
     fn renew_solvers(&mut self, terms: &mut Terms) {
         self.queries = 0;
         self.starter = Solver::new(self.options.clone());
@@ -81,6 +113,9 @@ impl Ic3 {
 
     pub(super) fn turn(&mut self, terms: &mut Terms, budget: &mut Budget) -> Turn {
         if self.queries > QUERIES_PER_SOLVER {
+            if terms.len() > 2 * self.base.len() + MAX_SPARE_TERMS {
+                self.collect_garbage(terms);
+            }
             self.renew_solvers(terms);
         }
         let turn = match self.obligations.last().cloned() {

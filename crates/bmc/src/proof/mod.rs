@@ -84,7 +84,8 @@ struct Account {
 }
 
 pub struct Prover {
-    terms: Terms,
+    /// An arena for each search.
+    terms: [Terms; 2],
     system: System,
     options: Options,
     induction: Option<Induction>,
@@ -95,7 +96,7 @@ pub struct Prover {
 impl Prover {
     pub fn new(terms: Terms, system: &System, options: &Options) -> Self {
         Prover {
-            terms,
+            terms: [terms.clone(), terms],
             system: system.clone(),
             options: options.clone(),
             induction: None,
@@ -115,7 +116,7 @@ impl Prover {
             let ready = (usize::from(is_waiting)..2).filter(|&index| self.accounts[index].resumes_at <= allowance);
             let index = ready.min_by_key(|&index| self.accounts[index].spent)?;
             let mut budget = Budget { stop, limit: LEAST_QUERY_WORK.max(allowance / 4), spent: 0 };
-            let Prover { terms, system, options, .. } = self;
+            let (terms, system, options) = (&mut self.terms[index], &self.system, &self.options);
             let turn = if index == 0 {
                 self.induction.get_or_insert_with(|| Induction::new(terms, system, options)).turn(
                     terms,
@@ -130,7 +131,7 @@ impl Prover {
                 Turn::Continue => 0,
                 Turn::Postpone => allowance.saturating_mul(2),
                 Turn::GiveUp => u64::MAX,
-                Turn::Proved { lemmas, span } => match self.confirm(&lemmas, span, allowance, stop) {
+                Turn::Proved { lemmas, span } => match self.confirm(index, &lemmas, span, allowance, stop) {
                     Some(proof) => return Some(proof),
                     None => allowance.saturating_mul(4),
                 },
@@ -139,8 +140,8 @@ impl Prover {
         None
     }
 
-    fn confirm(&self, lemmas: &[Term], span: usize, allowance: u64, stop: &Stop) -> Option<Proof> {
-        let mut proof = Proof::new(self.terms.clone(), &self.system, lemmas, Argument::Induction(span));
+    fn confirm(&self, index: usize, lemmas: &[Term], span: usize, allowance: u64, stop: &Stop) -> Option<Proof> {
+        let mut proof = Proof::new(self.terms[index].clone(), &self.system, lemmas, Argument::Induction(span));
         let work_limit = Some(allowance.saturating_mul(16).saturating_add(100 * LEAST_QUERY_WORK));
         let task = Task {
             system: &self.system,

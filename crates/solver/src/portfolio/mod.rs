@@ -127,15 +127,19 @@ impl Portfolio {
             }
             _ => false,
         };
-        let can_refute = self.others[seat as usize].as_ref().is_none_or(|member| member.can_refute());
+
         match seat {
             _ if !has_use => 0,
             Seat::Linearizer | Seat::Bits if !is_alone => 3 * TURN,
             _ if seat == self.leader => TURN,
-            Seat::Bits if can_refute => TURN,
+            Seat::Bits if self.can_refute(seat) => TURN,
             Seat::Bits if network.has_reals => TURN / 6,
             _ => TURN / 3,
         }
+    }
+
+    fn can_refute(&self, seat: Seat) -> bool {
+        self.others[seat as usize].as_ref().is_none_or(|member| member.can_refute())
     }
 
     /// The seat's engine, and the main one if that is another.
@@ -196,7 +200,11 @@ impl Portfolio {
                         candidate.get_or_insert(valuation);
                         query.halt.note_candidate();
                     }
-                    remaining = remaining.min(if query.halt.has_candidate() { WORK_AFTER_CANDIDATE } else { u64::MAX });
+                    // An exact circuit will come to a verdict in the end.
+                    let is_complete = status[Seat::Bits as usize] != Status::Finished && self.can_refute(Seat::Bits);
+                    if query.halt.has_candidate() && !is_complete {
+                        remaining = remaining.min(WORK_AFTER_CANDIDATE);
+                    }
                     continue;
                 }
             };
