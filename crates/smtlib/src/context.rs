@@ -45,6 +45,8 @@ pub struct Context {
     /// The user's constants, with their names as written.
     pub declared: Vec<(String, Typed)>,
     pub unspecified: Vec<Unspecified>,
+    /// For each result of `arcsin`, or of `arccos`: its argument, and whether that is outside the domain.
+    pub inverse_waves: FxHashMap<(Term, bool), (Term, Term)>,
     pub depth: usize,
     /// The calls of defined functions that the current command has expanded.
     pub calls: usize,

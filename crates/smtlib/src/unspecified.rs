@@ -8,8 +8,7 @@ use crate::context::Context;
 use crate::sorts::Typed;
 
 pub struct Unspecified {
-    /// Nothing if the result is not really open, but only beyond this translation. Then no solution may use it.
-    function: Option<&'static str>,
+    function: &'static str,
     applies: Term,
     arguments: Vec<Typed>,
     result: Typed,
@@ -20,7 +19,7 @@ impl Context {
     pub fn unspecified_if(
         &mut self,
         applies: Term,
-        function: Option<&'static str>,
+        function: &'static str,
         arguments: &[Typed],
         usual: Typed,
     ) -> Typed {
@@ -53,8 +52,8 @@ impl Context {
             .find_map(|open| point.get(&open.result.term).cloned())
     }
 
-    /// The laws of functions that `point` does not provably obey, and whether it may use a result that is not known.
-    pub fn broken_laws(&mut self, point: &Assignment) -> (Vec<Term>, bool) {
+    /// The laws of functions that `point` does not provably obey.
+    pub fn broken_laws(&mut self, point: &Assignment) -> Vec<Term> {
         let conditions: Vec<Term> = self.unspecified.iter().map(|open| open.applies).collect();
         let truths = isat3_certify::evaluate(&self.fold.terms, point, &conditions);
         let used: Vec<&Unspecified> = self
@@ -68,9 +67,9 @@ impl Context {
         let sorts =
             |open: &Unspecified| open.arguments.iter().chain([&open.result]).map(|value| value.ty).collect::<Vec<_>>();
         for (index, first) in used.iter().enumerate() {
-            for second in used[..index].iter().filter(|second| {
-                first.function.is_some() && second.function == first.function && sorts(first) == sorts(second)
-            }) {
+            for second in
+                used[..index].iter().filter(|second| second.function == first.function && sorts(first) == sorts(second))
+            {
                 let mut premises = vec![first.applies, second.applies];
                 premises.extend(first.arguments.iter().zip(&second.arguments).map(|(a, b)| fold.equal(a.term, b.term)));
                 let (premise, conclusion) =
@@ -81,6 +80,6 @@ impl Context {
         let truths = isat3_certify::evaluate(&fold.terms, point, &laws);
         let broken =
             laws.into_iter().zip(truths).filter(|(_, truth)| *truth != Some(Value::Bool(true))).map(|(law, _)| law);
-        (broken.collect(), used.iter().any(|open| open.function.is_none()))
+        broken.collect()
     }
 }

@@ -194,9 +194,10 @@ impl<'a> Interpreter<'a> {
     }
 
     fn change_level(&mut self, command: &Sexp, is_push: bool, count: usize) -> Checked<()> {
-        if count > if is_push { MAX_LEVELS - self.marks.len() } else { self.marks.len() } {
+        let room = if is_push { MAX_LEVELS - self.marks.len() } else { self.marks.len() };
+        if count > room {
             return Err(
-                command.fault(format_args!("there are {} levels, and the limit is {MAX_LEVELS}", self.marks.len()))
+                command.fault(format_args!("only {room} levels can be {}", if is_push { "added" } else { "popped" }))
             );
         }
         self.last = Last::Nothing;
@@ -256,10 +257,10 @@ impl<'a> Interpreter<'a> {
                     Answer::Candidate(_) => return Last::Unknown("incomplete"),
                     Answer::Unknown => return Last::Unknown("timeout"),
                 };
-            let (mut broken, is_doubtful) = self.context.broken_laws(&model.exact);
+            let mut broken = self.context.broken_laws(&model.exact);
             broken.retain(|&law| self.laws.insert(law));
             if broken.is_empty() {
-                return if is_doubtful { Last::Unknown("incomplete") } else { Last::Sat(model) };
+                return Last::Sat(model);
             }
             broken.into_iter().for_each(|law| self.stack.assert(law));
         }

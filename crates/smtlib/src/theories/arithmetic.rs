@@ -59,6 +59,6 @@ impl Context {
     fn total(&mut self, function: &'static str, op: Op, dividend: Typed, divisor: Term) -> Term {
         let (is_zero, usual) =
             (self.fold.with_number(Op::Equal, divisor, 0), self.fold.apply(op, &[dividend.term, divisor]));
-        self.unspecified_if(is_zero, Some(function), &[dividend], dividend.ty.of(usual)).term
+        self.unspecified_if(is_zero, function, &[dividend], dividend.ty.of(usual)).term
     }
 }

@@ -51,7 +51,7 @@ impl Context {
                 let scaled = self.shifted_up(a, fraction);
                 let quotient = self.round(mode, scaled, |context, value| context.floor_quotient(value, b))?;
                 let (usual, is_zero) = (self.fit(overflow, quotient, word)?, self.fold.with_number(Op::Equal, b, 0));
-                return Some(self.unspecified_if(is_zero, Some("fxp.div"), &[overflow, mode, ty.of(a)], ty.of(usual)));
+                return Some(self.unspecified_if(is_zero, "fxp.div", &[overflow, mode, ty.of(a)], ty.of(usual)));
             }
             _ => return None,
         };

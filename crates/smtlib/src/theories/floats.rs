@@ -95,7 +95,7 @@ impl Context {
         );
         self.unspecified_if(
             is_open,
-            Some(if word.signed { "fp.to_sbv" } else { "fp.to_ubv" }),
+            if word.signed { "fp.to_sbv" } else { "fp.to_ubv" },
             &[mode, value],
             Type::BitVec(word.width).of(usual),
         )
@@ -149,7 +149,7 @@ impl Context {
                 let are_both_zeros = fold.and_not(are_equal, are_identical);
                 let takes_second = self.unspecified_if(
                     are_both_zeros,
-                    Some(if name == "fp.min" { "fp.min" } else { "fp.max" }),
+                    if name == "fp.min" { "fp.min" } else { "fp.max" },
                     arguments,
                     Type::Bool.of(takes_second),
                 );
@@ -159,7 +159,7 @@ impl Context {
                 let (is_nan, is_infinite) =
                     (self.class("fp.isNaN", a, format)?, self.class("fp.isInfinite", a, format)?);
                 let (is_open, usual) = (self.fold.or(is_nan, is_infinite), self.fold.float(FloatOp::ToReal, &terms));
-                self.unspecified_if(is_open, Some("fp.to_real"), arguments, Type::Real.of(usual))
+                self.unspecified_if(is_open, "fp.to_real", arguments, Type::Real.of(usual))
             }
             (_, &[a]) => Type::Bool.of(self.class(name, a, format)?),
             _ => {

@@ -2,8 +2,10 @@
 
 use isat3_term::{Function, Op, Term};
 
+use rug::Rational;
+
 use crate::context::Context;
-use crate::sorts::{Type, Typed};
+use crate::sorts::{Type, Typed, unsigned};
 
 const MAX_EXPONENT: u32 = 100_000;
 const MAX_ROOT: u32 = 1000;
@@ -31,16 +33,48 @@ impl Context {
         self.fold.with_number(Op::Mul, eighth, 2 * count)
     }
 
+    /// The term over pi, if it is written as a multiple of that.
+    fn half_turns(&self, term: Term, depth: u32) -> Option<Rational> {
+        let terms = &self.fold.terms;
+        let inner = |operand: Term| self.half_turns(operand, depth.checked_sub(1)?);
+        match (terms.op(term), terms.operands(term)) {
+            (Op::Apply(Function::Atan), &[one]) => (*terms.as_number(one)? == 1).then(|| (1, 4).into()),
+            (Op::Neg, &[a]) => Some(-inner(a)?),
+            (Op::Mul, &[a, b]) => {
+                [[a, b], [b, a]].into_iter().find_map(|[factor, other]| Some(terms.as_number(factor)? * inner(other)?))
+            }
+            (Op::Div, &[a, b]) => Some(inner(a)? / terms.as_number(b).filter(|divisor| !divisor.is_zero())?),
+            _ => None,
+        }
+    }
+
+    /// No interval can confirm an exact value, so the rational ones and those of an inverse are put in here.
+    fn wave(&mut self, x: Term, is_cosine: bool) -> Term {
+        let sixths = self
+            .half_turns(x, 6)
+            .map(|turns| turns * 6u32 + if is_cosine { 3 } else { 0 })
+            .filter(Rational::is_integer)
+            .map(|sixths| sixths.numer().mod_u(12));
+        if let Some((sixths, halves)) = sixths
+            .and_then(|sixths| Some((sixths, [Some(0), Some(1), None, Some(2), None, Some(1)][sixths as usize % 6]?)))
+        {
+            return self.fold.number((if sixths < 6 { halves } else { -halves }, 2));
+        }
+        let usual = self.call(if is_cosine { Function::Cos } else { Function::Sin }, x);
+        self.inverse_waves
+            .get(&(x, is_cosine))
+            .map_or(usual, |&(argument, is_outside)| self.fold.ite(is_outside, usual, argument))
+    }
+
     fn partial(&mut self, function: &'static str, is_outside: Term, x: Term, usual: Term) -> Term {
-        self.unspecified_if(is_outside, Some(function), &[Type::Real.of(x)], Type::Real.of(usual)).term
+        self.unspecified_if(is_outside, function, &[Type::Real.of(x)], Type::Real.of(usual)).term
     }
 
     fn elementary(&mut self, name: &str, x: Term) -> Option<Term> {
         let one = self.fold.number(1);
         Some(match name {
             "exp" => self.call(Function::Exp, x),
-            "sin" => self.call(Function::Sin, x),
-            "cos" => self.call(Function::Cos, x),
+            "sin" | "cos" => self.wave(x, name == "cos"),
             "arctan" | "atan" => self.call(Function::Atan, x),
             "log" | "ln" => {
                 let (is_outside, usual) = (self.fold.with_number(Op::LessEq, x, 0), self.call(Function::Log, x));
@@ -93,7 +127,9 @@ impl Context {
         let half = self.call(Function::Atan, tangent);
         let (sine_angle, right_angle) = (self.fold.with_number(Op::Mul, half, 2), self.quarter_turns(1));
         let usual = if is_cosine { self.fold.minus(right_angle, sine_angle) } else { sine_angle };
-        self.partial(if is_cosine { "arccos" } else { "arcsin" }, is_outside, x, usual)
+        let angle = self.partial(if is_cosine { "arccos" } else { "arcsin" }, is_outside, x, usual);
+        self.inverse_waves.insert((angle, is_cosine), (x, is_outside));
+        angle
     }
 
     /// The angle of the origin is 0.
@@ -113,7 +149,7 @@ impl Context {
     fn root(&mut self, x: Term, degree: u32) -> Term {
         let (is_outside, usual) = (self.fold.with_number(Op::Less, x, 0), self.fold.apply(Op::Root(degree), &[x]));
         let degree = Type::Int.of(self.fold.number(degree));
-        self.unspecified_if(is_outside, Some("root"), &[Type::Real.of(x), degree], Type::Real.of(usual)).term
+        self.unspecified_if(is_outside, "root", &[Type::Real.of(x), degree], Type::Real.of(usual)).term
     }
 
     fn power(&mut self, base: Typed, exponent: Term) -> Typed {
@@ -136,9 +172,23 @@ impl Context {
                 if degree == 1 { base.ty } else { Type::Real }.of(power)
             };
         }
-        let logarithm = self.call(Function::Log, base.term);
-        let product = self.fold.apply(Op::Mul, &[exponent, logarithm]);
-        let (usual, is_outside) = (self.call(Function::Exp, product), self.fold.with_number(Op::LessEq, base.term, 0));
-        self.unspecified_if(is_outside, None, &[base, Type::Real.of(exponent)], Type::Real.of(usual))
+        let fold = &mut self.fold;
+        let ([zero, one], size) = ([0, 1].map(|value| fold.number(value)), fold.apply(Op::Abs, &[base.term]));
+        let [is_positive, is_negative, rises, falls] =
+            [[zero, base.term], [base.term, zero], [zero, exponent], [exponent, zero]]
+                .map(|sides| fold.apply(Op::Less, &sides));
+        let [plain, mirrored] = [base.term, size].map(|positive| {
+            let logarithm = self.call(Function::Log, positive);
+            let product = self.fold.apply(Op::Mul, &[exponent, logarithm]);
+            self.call(Function::Exp, product)
+        });
+        let (whole, fold) = (self.floor(exponent), &mut self.fold);
+        let (is_whole, parity, negated) =
+            (fold.equal(whole, exponent), fold.wrap(whole, unsigned(1)), fold.apply(Op::Neg, &[mirrored]));
+        let (is_odd, is_broken, at_zero) = (fold.is_nonzero(parity), fold.not(is_whole), fold.ite(rises, zero, one));
+        let below_zero = fold.ite(is_odd, negated, mirrored);
+        let (otherwise, fails) = (fold.ite(is_negative, below_zero, at_zero), fold.ite(is_negative, is_broken, falls));
+        let (usual, is_outside) = (fold.ite(is_positive, plain, otherwise), fold.and_not(fails, is_positive));
+        self.unspecified_if(is_outside, "^", &[Type::Real.of(base.term), Type::Real.of(exponent)], Type::Real.of(usual))
     }
 }
