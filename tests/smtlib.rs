@@ -70,12 +70,14 @@ fn bit_vector_operators_agree_with_bytes() {
             ("bvuge", a >= b),
             ("bvsle", x <= y),
             ("bvsgt", x > y),
+            ("bvsdivo", x == -128 && y == -1),
             ("bvuaddo", a.checked_add(b).is_none()),
             ("bvsmulo", x.checked_mul(y).is_none()),
             ("bvssubo", x.checked_sub(y).is_none()),
         ];
         let others = [
             ("(bvnot a)", !a),
+            ("(bvxnor a b a)", !(!(a ^ b) ^ a)),
             ("(bvneg a)", a.wrapping_neg()),
             ("((_ rotate_left 11) a)", a.rotate_left(11)),
             ("((_ rotate_right 3) a)", a.rotate_right(3)),

@@ -62,3 +62,18 @@ fn a_bad_distance_is_an_error() {
         assert!(run.code == Some(1) && run.stderr.contains("the distance must be"), "{run:?}");
     }
 }
+
+#[test]
+fn guards_are_found_in_c_choices_and_within_other_comparisons() {
+    assert_eq!(
+        summary("DECL cl_genint [0, 5] n, m; EXPR n = cl_ite(cl_less(m, 2), 1, 2);", &["0"]),
+        ["unstable cl_less(m, 2)"]
+    );
+    assert_eq!(
+        summary("DECL real [0, 9] x; boole b; EXPR 2 * (x > 2) >= 1.5 -> b;", &["0.1"]),
+        ["stable 2 * (x > 2) >= 1.5", "unstable x > 2"]
+    );
+    let model =
+        "DECL cl_double [cl_double_neginf, cl_double_posinf] d; boole b; EXPR cl_equal(d, cl_double_posinf) -> b;";
+    assert_eq!(summary(model, &["1"]), ["unstable cl_equal(d, cl_double_posinf)"]);
+}

@@ -97,6 +97,16 @@ fn the_example_is_settled_and_its_exports_work() {
 }
 
 #[test]
+fn a_witness_may_end_in_a_failed_assertion() {
+    let folder = tempfile::tempdir().unwrap();
+    blocks(
+        folder.path(),
+        "#include <assert.h>\nint f(int x) {\n  if (x == 3) {\n    assert(x < 0);\n  }\n  return x;\n}\n",
+    );
+    assert!(replay(folder.path(), &[]).contains("line 4: replayed"));
+}
+
+#[test]
 fn bad_files_get_errors_with_their_place() {
     let folder = tempfile::tempdir().unwrap();
     let deep = format!("int f(void) {{\n return {}1{}; }}", "(".repeat(5000), ")".repeat(5000));

@@ -14,6 +14,8 @@ const DEAD_END_WORK: u64 = 100_000;
 /// Proofs get one unit of work for this many of the search for traces, once that has used its head start.
 const PROOF_DIVISOR: u64 = 6;
 const HEAD_START: u64 = 300_000;
+/// What they get in all, at least, before a search to a maximum depth ends.
+const LEAST_PROOF_WORK: u64 = 500_000;
 const DEEP: usize = 200;
 
 #[derive(Clone, Copy, Debug, Default)]
@@ -75,7 +77,14 @@ impl Task<'_> {
         let outcome = loop {
             match search.examine_depth(terms, observe) {
                 Some(outcome) => break outcome,
-                None if self.depths.max == Some(search.depth) || self.stop.is_due() || search.work_left() == 0 => {
+                None if self.depths.max == Some(search.depth) => {
+                    let proof = search
+                        .prover
+                        .as_mut()
+                        .and_then(|prover| prover.advance(LEAST_PROOF_WORK, search.depth, self.stop));
+                    break proof.map_or(Outcome::Unknown, |proof| Outcome::Safe(proof.into()));
+                }
+                None if self.stop.is_due() || search.work_left() == 0 => {
                     break Outcome::Unknown;
                 }
                 None => search.depth += 1,

@@ -8,6 +8,7 @@ use isat3_term::{FloatValue, Format, Value};
 use crate::{Call, Status};
 
 const PRELUDE: &str = "
+#include <signal.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <sys/wait.h>
@@ -20,6 +21,16 @@ const PRELUDE: &str = "
 ";
 
 const MAIN: &str = "
+static int isat3_line;
+
+/* A witness may end in abort(), as after a failed assert. */
+static void isat3_finish(int signal_number) {
+    (void)signal_number;
+    signal(SIGABRT, SIG_DFL);
+    ISAT3_AFTER(isat3_line);
+    exit(0);
+}
+
 int main(void) {
     int failures = 0;
     for (int i = 0; isat3_witnesses[i].replay; i++) {
@@ -28,9 +39,10 @@ int main(void) {
         pid_t child = fork();
         if (child == 0) {
             alarm(10);
+            isat3_line = isat3_witnesses[i].line;
+            signal(SIGABRT, isat3_finish);
             isat3_witnesses[i].replay();
-            ISAT3_AFTER(isat3_witnesses[i].line);
-            exit(0);
+            isat3_finish(0);
         }
         waitpid(child, &status, 0);
         failures += status != 0;

@@ -3,8 +3,7 @@
 use std::collections::BTreeMap;
 use std::ops::Range;
 
-use isat3_term::{FloatOp, Op, Sort, Term, TermMap, Terms};
-use rustc_hash::FxHashSet;
+use isat3_term::{FloatOp, Op, Term, TermMap, Terms};
 
 use crate::diagnostic::{Diagnostic, Fault, harmless, shortened};
 
@@ -68,7 +67,7 @@ impl Steering {
         for (condition, span) in self.conditions.iter().filter(|condition| used.binary_search(&condition.0).is_ok()) {
             let is_initial = sections.len() > 1
                 && (used_later.binary_search(condition).is_err() || self.initial.binary_search(&span.start).is_ok());
-            for comparison in comparisons_in(terms, *condition) {
+            for comparison in terms.cone(&[*condition]).into_iter().filter(|&term| is_comparison(terms.op(term))) {
                 // Those that are not written within the condition came through a define.
                 let all = places.get(&comparison).map_or(&[][..], Vec::as_slice);
                 let within = &all[all.partition_point(|place| place.start < span.start)
@@ -85,18 +84,4 @@ impl Steering {
         };
         found.into_iter().map(guard).collect()
     }
-}
-
-/// The comparisons that a formula's connectives join.
-fn comparisons_in(terms: &Terms, formula: Term) -> Vec<Term> {
-    let (mut pending, mut seen, mut found) = (vec![formula], FxHashSet::default(), Vec::new());
-    while let Some(term) = pending.pop() {
-        match terms.op(term) {
-            _ if !seen.insert(term) => {}
-            op if is_comparison(op) => found.push(term),
-            op if terms.sort(term) == Sort::Bool || op == Op::Indicator => pending.extend(terms.operands(term)),
-            _ => {}
-        }
-    }
-    found
 }

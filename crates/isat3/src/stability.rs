@@ -113,7 +113,12 @@ fn question(model: &Model, guard: &isat3_hys::Guard, distance: &Rational) -> Mod
         let reach = terms.apply(Op::Add, &[high, distance]);
         terms.apply(Op::LessEq, &[low, reach])
     });
-    let is_near = terms.and(&halves);
+    let (mut is_near, sides) = (terms.and(&halves), terms.operands(guard.comparison).to_vec());
+    if let Sort::Float(_) = terms.sort(sides[0]) {
+        // Infinities have no real value, yet can be equal.
+        let are_equal = terms.apply(Op::Float(FloatOp::Equal), &sides);
+        is_near = terms.or(&[is_near, are_equal]);
+    }
     let problem = match model.problem.clone() {
         Problem::Formula(formula) => {
             Problem::Formula(Formula { constraint: terms.and(&[formula.constraint, is_near]), ..formula })

@@ -14,6 +14,8 @@ pub struct Function {
     pub parameters: Vec<(String, Type)>,
     pub result: Type,
     pub body: Sexp,
+    /// How many symbols there were at its definition. The body sees no others.
+    pub horizon: usize,
 }
 
 #[derive(Clone)]
@@ -35,7 +37,10 @@ pub struct Mark([usize; 5]);
 #[derive(Default)]
 pub struct Context {
     pub fold: Folder,
-    pub symbols: FxHashMap<String, Symbol>,
+    /// Each with the number of those before it.
+    symbols: FxHashMap<String, (usize, Symbol)>,
+    /// That of the function whose body is being read.
+    pub horizon: Option<usize>,
     /// With the number of parameters.
     pub sorts: FxHashMap<String, (usize, SortBody)>,
     /// The bindings of `let` and of parameters, innermost last.
@@ -62,12 +67,23 @@ impl Context {
         ty.of(term)
     }
 
+    pub fn symbol_count(&self) -> usize {
+        self.symbol_names.len()
+    }
+
+    pub fn symbol(&self, name: &str) -> Option<&Symbol> {
+        self.symbols
+            .get(name)
+            .filter(|entry| self.horizon.is_none_or(|horizon| entry.0 < horizon))
+            .map(|entry| &entry.1)
+    }
+
     pub fn bind(&mut self, name: &Sexp, symbol: Symbol) -> Checked<()> {
         if self.symbols.contains_key(name.symbol()?) {
             return Err(name.fault(format_args!("{name} is already declared")));
         }
+        self.symbols.insert(name.symbol()?.into(), (self.symbol_count(), symbol));
         self.symbol_names.push(name.symbol()?.into());
-        self.symbols.insert(name.symbol()?.into(), symbol);
         Ok(())
     }
 

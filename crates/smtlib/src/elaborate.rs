@@ -53,12 +53,15 @@ impl Context {
             }
             (Some("!"), [inner, attributes @ ..]) => {
                 let value = self.term(inner)?;
-                name_among(attributes).map_or(Ok(()), |name| self.bind(name, Symbol::Value(value))).map(|()| value)
+                name_among(attributes)
+                    .filter(|_| self.horizon.is_none())
+                    .map_or(Ok(()), |name| self.bind(name, Symbol::Value(value)))
+                    .map(|()| value)
             }
             (Some("as"), [inner, sort]) => self.term_of_sort(inner, self.sort(sort, &[])?),
             (Some("forall" | "exists"), _) => Err(sexp.fault("quantifiers are not supported")),
             (Some("_"), _) => self.operator(sexp, &[]),
-            _ => match head.symbol().ok().and_then(|name| self.symbols.get(name)).cloned() {
+            _ => match head.symbol().ok().and_then(|name| self.symbol(name)).cloned() {
                 Some(Symbol::Function(function)) => self.expand(head, &function, rest),
                 Some(Symbol::Value(value)) if rest.is_empty() => Ok(value),
                 _ => {
@@ -102,9 +105,9 @@ impl Context {
     fn instantiate(&mut self, function: &Function, values: &[Typed]) -> Checked<Typed> {
         let bindings: Vec<_> =
             function.parameters.iter().map(|parameter| parameter.0.as_str()).zip(values.iter().copied()).collect();
-        let outer = std::mem::take(&mut self.locals);
+        let outer = (std::mem::take(&mut self.locals), self.horizon.replace(function.horizon));
         let value = self.with_locals(&bindings, |context| context.term_of_sort(&function.body, function.result));
-        self.locals = outer;
+        (self.locals, self.horizon) = outer;
         value
     }
 
@@ -117,8 +120,15 @@ impl Context {
         let parameters = parameters
             .iter()
             .map(|parameter| parameter.pair().and_then(|(name, sort)| Ok((name.to_owned(), self.sort(sort, &[])?))));
-        let (function, mark) =
-            (Function { parameters: parameters.collect::<Checked<_>>()?, result, body: body.clone() }, self.mark());
+        let (function, mark) = (
+            Function {
+                parameters: parameters.collect::<Checked<_>>()?,
+                result,
+                body: body.clone(),
+                horizon: self.symbol_count(),
+            },
+            self.mark(),
+        );
         let samples: Vec<Typed> = function.parameters.iter().map(|(name, ty)| self.variable(name, *ty)).collect();
         let checked = self.instantiate(&function, &samples);
         self.undo(mark);
@@ -127,7 +137,7 @@ impl Context {
 
     fn atom(&mut self, sexp: &Sexp) -> Checked<Typed> {
         if let Ok(name) = sexp.symbol() {
-            match (self.locals.get(name).and_then(|values| values.last()), self.symbols.get(name)) {
+            match (self.locals.get(name).and_then(|values| values.last()), self.symbol(name)) {
                 (Some(value), _) | (None, Some(Symbol::Value(value))) => return Ok(*value),
                 (None, Some(Symbol::Function(_))) => return Err(sexp.fault(format_args!("{sexp} needs arguments"))),
                 (None, None) => {}

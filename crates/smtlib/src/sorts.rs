@@ -96,7 +96,9 @@ impl Context {
         let name = head.symbol()?;
         if let ("_", [name, indices @ ..]) = (name, arguments) {
             let indices: Vec<u32> = indices.iter().map(Sexp::numeral).collect::<Checked<_>>()?;
-            let limits = format!("bit-vectors have up to {MAX_WIDTH} bits, and floats up to 128");
+            let limits = format!(
+                "bit-vectors have up to {MAX_WIDTH} bits, and floats up to 128, of which 2 to 20 are the exponent's"
+            );
             return Type::indexed(name.symbol()?, &indices)
                 .ok_or_else(|| sexp.fault(format_args!("the sort {sexp} is not supported; {limits}")));
         }

@@ -15,6 +15,7 @@ use super::{Parsed, Parser};
 use crate::diagnostic::{Fault, line_of, quote};
 use crate::lexer::Kind;
 use crate::limits::MAX_NESTING;
+use crate::machine::{Action, MachineFunction};
 use crate::vocabulary::{Builtin, Form, Infix, Level};
 
 #[derive(Clone, Copy)]
@@ -176,9 +177,10 @@ impl Parser<'_> {
         };
         match role {
             Role::Infix(Infix::Implies) => self.steering.note_condition(operands[0].term, operands[0].start..start),
-            Role::Call(Builtin { form: Form::Choice, .. }) => {
-                self.steering.note_condition(operands[0].term, operands[0].start..operands[1].start)
-            }
+            Role::Call(Builtin {
+                form: Form::Choice | Form::Machine(MachineFunction { action: Action::Ite, .. }),
+                ..
+            }) => self.steering.note_condition(operands[0].term, operands[0].start..operands[1].start),
             Role::Infix(_) => self.steering.note_result(self.terms, result.term, result.start..self.operand_end),
             Role::Call(_) => self.steering.note_result(self.terms, result.term, start..self.previous.end()),
             Role::Prefix(..) | Role::Bracket(_) => {}

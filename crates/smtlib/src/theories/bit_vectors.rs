@@ -50,7 +50,7 @@ impl Context {
                 let product = self.fold.apply(Op::Mul, &[a, b]);
                 self.fold.wrap(product, unsigned(width))
             })?,
-            ("bvand" | "bvor" | "bvxor" | "bvnand" | "bvnor" | "bvxnor", [_, _, ..]) => {
+            ("bvand" | "bvor" | "bvxor" | "bvxnor", [_, _, ..]) | ("bvnand" | "bvnor", [_, _]) => {
                 let kind = if name.ends_with("and") {
                     Bitwise::And
                 } else if name.contains('x') {
@@ -58,9 +58,10 @@ impl Context {
                 } else {
                     Bitwise::Or
                 };
+                let is_negated = matches!(name, "bvnand" | "bvnor" | "bvxnor") && terms.len() % 2 == 0;
                 let plain =
                     terms.into_iter().reduce(|a, b| self.fold.apply(Op::Int(IntOp::Bitwise(kind, width)), &[a, b]))?;
-                if matches!(name, "bvnand" | "bvnor" | "bvxnor") { self.complement(plain, width) } else { plain }
+                if is_negated { self.complement(plain, width) } else { plain }
             }
             ("bvudiv" | "bvurem", &[a, b]) => self.division(name, a, b)?,
             ("bvsdiv" | "bvsrem" | "bvsmod", [_, _]) => self.division(name, signed[0], signed[1])?,
@@ -173,6 +174,7 @@ impl Context {
             ("bvuaddo" | "bvsaddo", operands @ [_, _]) => self.fold.apply(Op::Add, operands),
             ("bvumulo" | "bvsmulo", operands @ [_, _]) => self.fold.apply(Op::Mul, operands),
             ("bvusubo" | "bvssubo", &[a, b]) => self.fold.minus(a, b),
+            ("bvsdivo", &[a, b]) => self.division("bvsdiv", a, b)?,
             ("bvnego", operands @ [_]) => self.fold.apply(Op::Neg, operands),
             _ => return None,
         };

@@ -80,7 +80,10 @@ impl Context {
                 let (is_outside, usual) = (self.fold.with_number(Op::LessEq, x, 0), self.call(Function::Log, x));
                 self.partial("log", is_outside, x, usual)
             }
-            "sqrt" => self.root(x, 2),
+            "sqrt" => {
+                let (is_outside, usual) = (self.fold.with_number(Op::Less, x, 0), self.fold.apply(Op::Root(2), &[x]));
+                self.partial("sqrt", is_outside, x, usual)
+            }
             "tan" | "cot" | "sec" | "csc" | "tanh" => {
                 let ratios = [
                     ("tan", "sin", "cos"),
@@ -89,9 +92,11 @@ impl Context {
                     ("csc", "", "sin"),
                     ("tanh", "sinh", "cosh"),
                 ];
-                let (_, above, below) = ratios.into_iter().find(|ratio| ratio.0 == name)?;
+                let (name, above, below) = ratios.into_iter().find(|ratio| ratio.0 == name)?;
                 let (above, below) = (self.elementary(above, x).unwrap_or(one), self.elementary(below, x)?);
-                self.divide(above, below)
+                let (is_pole, usual) =
+                    (self.fold.with_number(Op::Equal, below, 0), self.fold.apply(Op::Div, &[above, below]));
+                self.partial(name, is_pole, x, usual)
             }
             "sinh" | "cosh" => {
                 let negated = self.fold.apply(Op::Neg, &[x]);
@@ -105,12 +110,16 @@ impl Context {
             }
             "arcsin" | "asin" | "arccos" | "acos" => self.inverse_sine(x, name.ends_with("cos")),
             "arccsc" | "arcsec" | "arccot" => {
-                let reciprocal = self.divide(one, x);
+                let (is_zero, reciprocal) =
+                    (self.fold.with_number(Op::Equal, x, 0), self.fold.apply(Op::Div, &[one, x]));
                 if name == "arccot" {
-                    self.call(Function::Atan, reciprocal)
-                } else {
-                    self.inverse_sine(reciprocal, name == "arcsec")
+                    let (right_angle, usual) = (self.quarter_turns(1), self.call(Function::Atan, reciprocal));
+                    return Some(self.fold.ite(is_zero, right_angle, usual));
                 }
+                let (size, within) = (self.fold.apply(Op::Abs, &[x]), self.fold.ite(is_zero, one, reciprocal));
+                let (is_outside, usual) =
+                    (self.fold.with_number(Op::Less, size, 1), self.inverse_sine(within, name == "arcsec"));
+                self.partial(if name == "arcsec" { "arcsec" } else { "arccsc" }, is_outside, x, usual)
             }
             _ => return None,
         })
@@ -146,38 +155,43 @@ impl Context {
         fold.ite(is_right, plain, otherwise)
     }
 
-    fn root(&mut self, x: Term, degree: u32) -> Term {
-        let (is_outside, usual) = (self.fold.with_number(Op::Less, x, 0), self.fold.apply(Op::Root(degree), &[x]));
-        let degree = Type::Int.of(self.fold.number(degree));
-        self.unspecified_if(is_outside, "root", &[Type::Real.of(x), degree], Type::Real.of(usual)).term
-    }
-
     fn power(&mut self, base: Typed, exponent: Term) -> Typed {
         let parts = self
             .fold
             .terms
             .as_number(exponent)
             .and_then(|value| Some((value.numer().to_i32()?, value.denom().to_u32()?)));
-        if let Some((numerator, degree)) =
-            parts.filter(|&(numerator, degree)| numerator.unsigned_abs() <= MAX_EXPONENT && degree <= MAX_ROOT)
-        {
-            let root = if degree == 1 { base.term } else { self.root(base.term, degree) };
-            let (power, one) = (
-                if numerator.abs() == 1 { root } else { self.fold.apply(Op::Pow(numerator.unsigned_abs()), &[root]) },
-                self.fold.number(1),
-            );
-            return if numerator < 0 {
-                Type::Real.of(self.divide(one, power))
-            } else {
-                if degree == 1 { base.ty } else { Type::Real }.of(power)
+        let (is_outside, usual) =
+            match parts.filter(|&(numerator, degree)| numerator.unsigned_abs() <= MAX_EXPONENT && degree <= MAX_ROOT) {
+                Some((whole @ 0.., 1)) => return base.ty.of(self.fold.apply(Op::Pow(whole as u32), &[base.term])),
+                Some((numerator, degree)) => self.rational_power(base.term, numerator, degree),
+                None => self.real_power(base.term, exponent),
             };
-        }
+        self.unspecified_if(is_outside, "^", &[Type::Real.of(base.term), Type::Real.of(exponent)], Type::Real.of(usual))
+    }
+
+    /// Whether the base is outside the domain, and the power otherwise.
+    fn rational_power(&mut self, base: Term, numerator: i32, degree: u32) -> (Term, Term) {
         let fold = &mut self.fold;
-        let ([zero, one], size) = ([0, 1].map(|value| fold.number(value)), fold.apply(Op::Abs, &[base.term]));
+        let (root, one) = (if degree == 1 { base } else { fold.apply(Op::Root(degree), &[base]) }, fold.number(1));
+        let power = if numerator.abs() == 1 { root } else { fold.apply(Op::Pow(numerator.unsigned_abs()), &[root]) };
+        let exclusion = if degree == 1 {
+            Op::Equal
+        } else if numerator < 0 {
+            Op::LessEq
+        } else {
+            Op::Less
+        };
+        (fold.with_number(exclusion, base, 0), if numerator < 0 { fold.apply(Op::Div, &[one, power]) } else { power })
+    }
+
+    /// The same for any exponent.
+    fn real_power(&mut self, base: Term, exponent: Term) -> (Term, Term) {
+        let fold = &mut self.fold;
+        let ([zero, one], size) = ([0, 1].map(|value| fold.number(value)), fold.apply(Op::Abs, &[base]));
         let [is_positive, is_negative, rises, falls] =
-            [[zero, base.term], [base.term, zero], [zero, exponent], [exponent, zero]]
-                .map(|sides| fold.apply(Op::Less, &sides));
-        let [plain, mirrored] = [base.term, size].map(|positive| {
+            [[zero, base], [base, zero], [zero, exponent], [exponent, zero]].map(|sides| fold.apply(Op::Less, &sides));
+        let [plain, mirrored] = [base, size].map(|positive| {
             let logarithm = self.call(Function::Log, positive);
             let product = self.fold.apply(Op::Mul, &[exponent, logarithm]);
             self.call(Function::Exp, product)
@@ -188,7 +202,6 @@ impl Context {
         let (is_odd, is_broken, at_zero) = (fold.is_nonzero(parity), fold.not(is_whole), fold.ite(rises, zero, one));
         let below_zero = fold.ite(is_odd, negated, mirrored);
         let (otherwise, fails) = (fold.ite(is_negative, below_zero, at_zero), fold.ite(is_negative, is_broken, falls));
-        let (usual, is_outside) = (fold.ite(is_positive, plain, otherwise), fold.and_not(fails, is_positive));
-        self.unspecified_if(is_outside, "^", &[Type::Real.of(base.term), Type::Real.of(exponent)], Type::Real.of(usual))
+        (fold.and_not(fails, is_positive), fold.ite(is_positive, plain, otherwise))
     }
 }

@@ -29,7 +29,7 @@ const MULTIPLIERS: [(&str, Multiplier); 5] = [
 /// Decides Boolean combinations of nonlinear arithmetic constraints, and model-checks systems made of them.
 #[derive(Parser)]
 #[command(name = "isat3", version, args_override_self = true)]
-#[command(after_help = "Every verdict exits with 0, and every error with 1.")]
+#[command(after_help = "Every verdict exits with 0, every error with 1, and dead code under --fail-on-dead with 2.")]
 pub struct Arguments {
     /// The model, or - for standard input
     #[arg(required_unless_present_any = ["generate", "smt2"])]

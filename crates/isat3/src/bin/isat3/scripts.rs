@@ -12,7 +12,10 @@ use crate::files;
 /// Returns the exit code.
 pub fn run(arguments: &Arguments) -> Result<i32, String> {
     if arguments.needs_hys() {
-        return Err("isat3: an SMT-LIB script gives its own output; use (get-model) or (get-value ...)".into());
+        return Err(
+            "isat3: that option needs a .hys model; an SMT-LIB script asks for its own output, as with (get-model)"
+                .into(),
+        );
     }
     let mut settings = arguments.settings().map_err(|error| error.to_string())?;
     settings.set_time_limit(arguments.timeout);

@@ -13,7 +13,8 @@ pub fn document(outcome: &Outcome) -> Json {
     let mut document = without_values(outcome.verdict(), outcome.depth());
     document["statistics"] =
         outcome.statistics().map(|(name, count)| (name.to_owned(), count.into())).collect::<Map<_, _>>().into();
-    document["warning"] = outcome.caveat().map(ToString::to_string).into();
+    document["warning"] =
+        outcome.caveat().map(|caveat| caveat.to_string().trim_start_matches("isat3: warning: ").to_owned()).into();
     document["steps"] = (0..series.first().map_or(0, |series| series.entries.len())).map(step).collect();
     document
 }
