@@ -12,7 +12,7 @@ use crate::vacuity::{self, Caveat};
 /// The work, beyond a share of the search so far, for asking whether any run is this long.
 const DEAD_END_WORK: u64 = 100_000;
 /// Proofs get one unit of work for this many of the search for traces, once that has used its head start.
-const PROOF_DIVISOR: u64 = 6;
+const PROOF_DIVISOR: u64 = 7;
 const HEAD_START: u64 = 300_000;
 /// What they get in all, at least, before a search to a maximum depth ends.
 const LEAST_PROOF_WORK: u64 = 500_000;

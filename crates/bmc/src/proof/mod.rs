@@ -59,7 +59,9 @@ impl Budget<'_> {
     fn solve(&mut self, solver: &mut Solver, terms: &Terms, assumptions: &[Term]) -> Answer {
         let before = solver.statistics().work;
         let answer = solver.solve(terms, assumptions, self.stop, Some(self.limit));
-        self.spent += 500 + solver.statistics().work - before;
+        // Checking a solution against all lemmas costs about as much again as finding it.
+let weight = if matches!(answer, Answer::Satisfiable(_)) { 2 } else { 1 };
+self.spent += 500 + weight * (solver.statistics().work - before);
         answer
     }
 }
