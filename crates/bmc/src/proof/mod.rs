@@ -60,8 +60,8 @@ impl Budget<'_> {
         let before = solver.statistics().work;
         let answer = solver.solve(terms, assumptions, self.stop, Some(self.limit));
         // Checking a solution against all lemmas costs about as much again as finding it.
-let weight = if matches!(answer, Answer::Satisfiable(_)) { 2 } else { 1 };
-self.spent += 500 + weight * (solver.statistics().work - before);
+        let weight = if matches!(answer, Answer::Satisfiable(_)) { 2 } else { 1 };
+        self.spent += 500 + weight * (solver.statistics().work - before);
         answer
     }
 }
