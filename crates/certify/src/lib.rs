@@ -60,7 +60,10 @@ pub fn approximate(terms: &Terms, point: &Assignment, term: Term) -> Option<f64>
 
 fn evaluated<'a>(terms: &'a Terms, point: &Assignment, roots: &[Term]) -> verify::Evaluator<'a, Quick> {
     let mut evaluator = verify::Evaluator::new(terms, 53);
-    point.iter().for_each(|(&variable, value)| _ = evaluator.set(variable, value.into()));
+    // The point may be far larger than the terms, as when a model is printed value by value.
+    for (&variable, value) in terms.cone(roots).iter().filter_map(|term| point.get_key_value(term)) {
+        evaluator.set(variable, value.into());
+    }
     evaluator.evaluate(roots, &|_, _, _| false);
     evaluator
 }

@@ -11,30 +11,27 @@ pub struct Model {
     pub exact: Assignment,
     /// All variables, the irrational ones by a double next to them.
     rough: Assignment,
+    /// How many of the context's variables have values. No model outlives a `pop`, which alone takes those away.
+    covered: usize,
 }
 
 impl Model {
     pub fn new(witness: Witness) -> Self {
         let (mut exact, mut rough) = (Assignment::default(), Assignment::default());
         for (variable, enclosure) in witness.valuation {
-            let value = match enclosure {
-                Enclosure::Bool(truth) => Value::Bool(truth),
-                Enclosure::Float(float) => Value::Float(float),
-                Enclosure::Number { exact: Some(number), .. } => Value::Number(number),
-                Enclosure::Number { range, .. } => {
-                    rough.extend(range.lower.or(range.upper).map(|end| (variable, Value::Number(end.value))));
-                    continue;
-                }
-            };
-            rough.insert(variable, value.clone());
-            exact.insert(variable, value);
+            let Some(value) = enclosure.sample() else { continue };
+            if !matches!(enclosure, Enclosure::Number { exact: None, .. }) {
+                exact.insert(variable, value.clone());
+            }
+            rough.insert(variable, value);
         }
-        Model { exact, rough }
+        Model { exact, rough, covered: 0 }
     }
 
     /// A variable that came after the solution takes a plain value, or that of the same unspecified case before.
     pub fn extend(&mut self, context: &Context) {
-        for &variable in &context.variables {
+        let covered = std::mem::replace(&mut self.covered, context.variables.len());
+        for &variable in context.variables.iter().skip(covered) {
             if !self.rough.contains_key(&variable) {
                 let value = context
                     .earlier_result(variable, &self.exact)

@@ -44,6 +44,18 @@ impl Enclosure {
             }
         }
     }
+
+    /// The exact value, or else an end of the range, even an open one. Nothing if there is neither.
+    pub fn sample(&self) -> Option<Value> {
+        Some(match self {
+            Enclosure::Bool(truth) => Value::Bool(*truth),
+            Enclosure::Float(float) => Value::Float(*float),
+            Enclosure::Number { exact: Some(number), .. } => Value::Number(number.clone()),
+            Enclosure::Number { range, .. } => {
+                Value::Number(range.lower.as_ref().or(range.upper.as_ref())?.value.clone())
+            }
+        })
+    }
 }
 
 pub type Valuation = IndexMap<Term, Enclosure, FxBuildHasher>;

@@ -1,6 +1,6 @@
 //! Declarations of variables.
 
-use rug::Rational;
+use rug::{Integer, Rational};
 
 use crate::Sort;
 
@@ -18,6 +18,16 @@ impl End {
 
     pub fn open(value: impl Into<Rational>) -> Self {
         End { value: value.into(), strict: true }
+    }
+
+    /// The least whole number that this allows as a lower end.
+    pub fn least_whole(self) -> Integer {
+        (if self.strict { self.value.floor() + 1u8 } else { self.value.ceil() }).into_numer_denom().0
+    }
+
+    /// The greatest whole number that this allows as an upper end.
+    pub fn greatest_whole(self) -> Integer {
+        (if self.strict { self.value.ceil() - 1u8 } else { self.value.floor() }).into_numer_denom().0
     }
 }
 

@@ -18,11 +18,8 @@ pub type Widths = TermMap<usize>;
 
 /// The least and the greatest whole number in `scale` times the range.
 fn whole_ends(range: &Range, scale: &Integer) -> [Option<Integer>; 2] {
-    let below = |end: &End, sign: i32| {
-        let scaled = end.value.clone() * scale * sign;
-        (if end.strict { scaled.ceil() - 1 } else { scaled.floor() }).into_numer_denom().0 * sign
-    };
-    [range.lower.as_ref().map(|end| below(end, -1)), range.upper.as_ref().map(|end| below(end, 1))]
+    let scaled = |end: &End| End { value: end.value.clone() * scale, strict: end.strict };
+    [range.lower.as_ref().map(scaled).map(End::least_whole), range.upper.as_ref().map(scaled).map(End::greatest_whole)]
 }
 
 /// The same for what both the declaration and the hint allow.

@@ -35,7 +35,6 @@ pub enum Multiplier {
     Mixed,
 }
 
-#[derive(Clone)]
 pub struct AbstractProduct {
     factors: [Int; 2],
     /// Of the full width for the factors' bits.

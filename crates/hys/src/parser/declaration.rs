@@ -133,7 +133,5 @@ impl<'a> Parser<'a> {
 }
 
 fn whole_ends(lower: End, upper: End) -> (End, End) {
-    let least = if lower.strict { lower.value.floor() + 1u8 } else { lower.value.ceil() };
-    let greatest = if upper.strict { upper.value.ceil() - 1u8 } else { upper.value.floor() };
-    (End::closed(least), End::closed(greatest))
+    (End::closed(lower.least_whole()), End::closed(upper.greatest_whole()))
 }

@@ -63,8 +63,8 @@ impl Context {
                     terms.into_iter().reduce(|a, b| self.fold.apply(Op::Int(IntOp::Bitwise(kind, width)), &[a, b]))?;
                 if is_negated { self.complement(plain, width) } else { plain }
             }
-            ("bvudiv" | "bvurem", &[a, b]) => self.division(name, a, b)?,
-            ("bvsdiv" | "bvsrem" | "bvsmod", [_, _]) => self.division(name, signed[0], signed[1])?,
+            ("bvudiv" | "bvurem", &[a, b]) => self.division(name, a, b),
+            ("bvsdiv" | "bvsrem" | "bvsmod", [_, _]) => self.division(name, signed[0], signed[1]),
             ("bvshl" | "bvlshr" | "bvashr", &[a, b]) => {
                 self.shift(if name == "bvashr" { signed[0] } else { a }, b, width, name == "bvshl")
             }
@@ -122,7 +122,7 @@ impl Context {
     }
 
     /// Before wrapping. The standard fixes the results for a zero divisor.
-    fn division(&mut self, name: &str, a: Term, b: Term) -> Option<Term> {
+    fn division(&mut self, name: &str, a: Term, b: Term) -> Term {
         let fold = &mut self.fold;
         let (is_zero, [one, minus_one]) = (fold.with_number(Op::Equal, b, 0), [1, -1].map(|value| fold.number(value)));
         let (usual, by_zero) = match name {
@@ -146,7 +146,7 @@ impl Context {
             }
             _ => (fold.apply(Op::Int(IntOp::Remainder(Division::Truncated)), &[a, b]), a),
         };
-        Some(fold.ite(is_zero, by_zero, usual))
+        fold.ite(is_zero, by_zero, usual)
     }
 
     /// A barrel shifter: one stage for each bit of the distance, and one for all distances past the width.
@@ -174,7 +174,7 @@ impl Context {
             ("bvuaddo" | "bvsaddo", operands @ [_, _]) => self.fold.apply(Op::Add, operands),
             ("bvumulo" | "bvsmulo", operands @ [_, _]) => self.fold.apply(Op::Mul, operands),
             ("bvusubo" | "bvssubo", &[a, b]) => self.fold.minus(a, b),
-            ("bvsdivo", &[a, b]) => self.division("bvsdiv", a, b)?,
+            ("bvsdivo", &[a, b]) => self.division("bvsdiv", a, b),
             ("bvnego", operands @ [_]) => self.fold.apply(Op::Neg, operands),
             _ => return None,
         };

@@ -104,29 +104,29 @@ impl Context {
     /// Whether the value rounds to a member of the word type.
     fn fits(&mut self, mode: Typed, value: Term, format: Format, word: Word) -> Term {
         let (lowest, highest) = word.ends();
-        let float = |context: &mut Self, end: FloatValue| context.fold.terms.float(end);
-        let between = |context: &mut Self, op, [lowest, middle, highest]: [Term; 3]| {
-            let [above, below] = [[lowest, middle], [middle, highest]].map(|sides| context.fold.apply(op, &sides));
-            context.fold.and(above, below)
-        };
         if format.max_exponent() >= format.precision() as i32 {
-            let [lowest, highest] =
-                [lowest, highest].map(|end| float(self, FloatValue::round(format, &end.into(), Rounding::TowardZero)));
+            let [lowest, highest] = [lowest, highest]
+                .map(|end| self.fold.terms.float(FloatValue::round(format, &end.into(), Rounding::TowardZero)));
             let whole = self.rounded(mode, FloatOp::RoundToIntegral, &[value]);
-            return between(self, Op::Float(FloatOp::LessEq), [lowest, whole, highest]);
+            return self.between(Op::Float(FloatOp::LessEq), [lowest, whole, highest]);
         }
         // Here the largest float has a fraction, so rounding within the format could overflow.
         let wide = Word { width: format.precision() + 2, signed: true };
         let whole = self.rounded(mode, |rounding| FloatOp::ToWord(wide, rounding), &[value]);
         let ([least, greatest], [lowest, highest]) = (
-            [true, false].map(|negative| float(self, FloatValue::largest(format, negative))),
+            [true, false].map(|negative| self.fold.terms.float(FloatValue::largest(format, negative))),
             [lowest, highest].map(|end| self.fold.number(end)),
         );
         let (is_finite, is_member) = (
-            between(self, Op::Float(FloatOp::LessEq), [least, value, greatest]),
-            between(self, Op::LessEq, [lowest, whole, highest]),
+            self.between(Op::Float(FloatOp::LessEq), [least, value, greatest]),
+            self.between(Op::LessEq, [lowest, whole, highest]),
         );
         self.fold.and(is_finite, is_member)
+    }
+
+    fn between(&mut self, order: Op, [lowest, middle, highest]: [Term; 3]) -> Term {
+        let [above, below] = [[lowest, middle], [middle, highest]].map(|sides| self.fold.apply(order, &sides));
+        self.fold.and(above, below)
     }
 
     fn exact_operator(&mut self, name: &str, arguments: &[Typed]) -> Option<Typed> {
@@ -194,7 +194,6 @@ impl Context {
             _ => return None,
         };
         let [lowest, highest] = [lowest, highest].map(|rank| fold.terms.float(FloatValue { format, rank: Some(rank) }));
-        let [above, below] = [[lowest, size], [size, highest]].map(|sides| fold.float(FloatOp::LessEq, &sides));
-        Some(fold.and(above, below))
+        Some(self.between(Op::Float(FloatOp::LessEq), [lowest, size, highest]))
     }
 }

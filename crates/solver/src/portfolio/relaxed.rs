@@ -60,17 +60,7 @@ impl Relaxed {
 }
 
 fn some_point(valuation: &Valuation) -> Assignment {
-    let member = |enclosure: &Enclosure| match enclosure {
-        Enclosure::Bool(truth) => Value::Bool(*truth),
-        Enclosure::Float(float) => Value::Float(*float),
-        Enclosure::Number { range, exact } => Value::Number(
-            exact
-                .as_ref()
-                .or(range.lower.as_ref().or(range.upper.as_ref()).map(|end| &end.value))
-                .cloned()
-                .unwrap_or_default(),
-        ),
-    };
+    let member = |enclosure: &Enclosure| enclosure.sample().unwrap_or_else(|| Value::Number(0.into()));
     valuation.iter().map(|(&variable, enclosure)| (variable, member(enclosure))).collect()
 }
 

@@ -3,7 +3,7 @@
 use isat3_certify::Claim;
 use isat3_interval::IntRange;
 use isat3_term::{Assignment, End, Op, Sort, Term, TermMap, Terms};
-use rug::Rational;
+use rug::Integer;
 
 use super::evaluate::{Machine, NAN};
 use super::moves::Input;
@@ -118,15 +118,10 @@ fn declared_range(terms: &Terms, variable: Term) -> Option<IntRange> {
         Sort::Float(format) => format.infinity(),
         _ => isat3_interval::LIMIT,
     };
-    let highest = |end: Option<End>| {
-        let whole = |end: End| if end.strict { end.value.ceil() - 1 } else { end.value.floor() };
-        end.map(whole)
-            .map(|end: Rational| end.clamp(&-isat3_interval::LIMIT, &isat3_interval::LIMIT).numer().to_i128_wrapping())
-    };
-    let negated_lower = declaration.range.lower.clone().map(|end| End { value: -end.value, ..end });
+    let clamped = |end: Integer| end.clamp(&-isat3_interval::LIMIT, &isat3_interval::LIMIT).to_i128_wrapping();
     let range = IntRange {
-        lo: highest(negated_lower).map_or(!reach, |end| -end),
-        hi: highest(declaration.range.upper.clone()).unwrap_or(reach),
+        lo: declaration.range.lower.clone().map(End::least_whole).map_or(!reach, clamped),
+        hi: declaration.range.upper.clone().map(End::greatest_whole).map_or(reach, clamped),
     };
     (!range.is_empty()).then_some(range)
 }
