@@ -36,7 +36,8 @@ pub struct Sat {
 
 impl Sat {
     pub fn new() -> Self {
-        let mut solver = CaDiCal::new();
+        // Its constructor reads options and the names of trace files from the environment.
+        let mut solver = isat3_host::hiding_variables("CADICAL", CaDiCal::new);
         solver.set("terminateint", 0);
         solver.clause1(-1);
         Sat { solver: Backend(solver), variables: vec![1], count: 1, undefined: Vec::new(), solution: Vec::new() }

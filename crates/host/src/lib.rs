@@ -1,0 +1,12 @@
+//! What a library owes the process that it runs in: it trusts none of that process's state, leaves it as it was, and
+//! stays within the limits that it is given.
+
+mod environment;
+mod floats;
+mod stop;
+mod threads;
+
+pub use environment::hiding_variables;
+pub use floats::{HostFloats, with_default_floats};
+pub use stop::{Limit, Stop, resident_bytes};
+pub use threads::{join, on_large_stack, spawn_scoped};
