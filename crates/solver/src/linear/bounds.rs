@@ -3,6 +3,7 @@
 //! Rounded bounds from narrowing stay out: they would fill the tableau with long numbers. So do atoms with a truth
 //! value that no clause asks for.
 
+use super::conversions;
 use crate::cdcl::{Bound, Kind, Lit, NumVar, Premise, Side, Trail};
 use crate::exact::{Delta, Fraction};
 use crate::network::Network;
@@ -12,6 +13,7 @@ const NONE: u32 = u32::MAX;
 pub struct ExactBound {
     /// Bounds the variable itself, from above or from below.
     pub value: Delta,
+    /// An atom of the variable, its own bound, or the same bound on the rank that it is converted from or to.
     pub premise: Premise,
     pub level: u32,
     side: Side,
@@ -69,15 +71,30 @@ impl Bounds {
             if let Some(event) = event {
                 self.events_seen += 1;
                 let Bound { side, cell } = Bound { side: event.side, cell: event.cell };
-                if trail.kind(side.var()) == Kind::Integer && !network.is_sum(side.var()) {
+                let is_exact = !network.is_sum(side.var()) || network.conversions.contains_key(&side.var());
+                if trail.kind(side.var()) == Kind::Integer && is_exact {
                     let value = Delta::new(Fraction::from(if side.is_upper() { cell } else { -cell }), 0);
                     self.tighten(side, value, Premise::Bound(Bound { side, cell }), event.level);
+                    self.read_conversions(trail, network, side.var(), event.level);
                 }
             } else if let Some(&lit) = trail.lits.get(self.lits_seen) {
                 self.lits_seen += 1;
                 self.read_atom(trail, network, lit);
             } else {
                 return;
+            }
+        }
+    }
+
+    fn read_conversions(&mut self, trail: &Trail, network: &Network, var: NumVar, level: u32) {
+        let Some(conversions) = network.conversions.get(&var) else { return };
+        let is_held = |&rank: &i128| trail.domain(var) == [rank, -rank] && rank.abs() < Kind::Integer.top();
+        let Some(rank) = self.fixed_value(var).and_then(Fraction::to_i128).filter(is_held) else { return };
+        for (real, range) in conversions.iter().map(|conversion| conversions::real_range(conversion, rank)) {
+            for (is_upper, value) in [true, false].into_iter().zip(range).filter(|_| trail.kind(real) == Kind::Real) {
+                let premise =
+                    Premise::Bound(Bound { side: var.side(is_upper), cell: if is_upper { rank } else { -rank } });
+                value.into_iter().for_each(|value| self.tighten(real.side(is_upper), value, premise, level));
             }
         }
     }

@@ -3,7 +3,7 @@
 use super::Simplex;
 use super::tableau::Row;
 use crate::cdcl::{Conflict, Kind, NumVar, Premise, Trail};
-use crate::exact::{Fraction, Whole};
+use crate::exact::{Delta, Fraction, Whole};
 use crate::network::{LinearForm, Network};
 
 /// Cuts with longer numbers slow the simplex down more than they help.
@@ -36,21 +36,26 @@ impl Simplex {
         Some(IntegerStep::Branch(var, self.values[var.index()].floor()))
     }
 
-    /// If the row's movable variables are all integers, the basic one moves only in multiples of one fraction.
+    /// The row's integers move the basic one only in multiples of one fraction. Its other variables, if they are bounded,
+    /// may be unable to make up the difference to a whole value.
     fn divisibility_conflict(&self, trail: &Trail, row: &Row) -> Option<IntegerStep> {
         let (mut premises, mut step) = (Vec::new(), row.scale.clone());
+        // The lowest and the highest value of `scale * basic` while the integers stand still.
+        let mut reach = [(); 2].map(|()| self.values[row.basic.index()].times(&Fraction::from(&row.scale)));
         for (var, factor) in &row.entries {
-            if self.bounds.fixed_value(*var).is_some() {
-                premises
-                    .extend(var.sides().iter().filter_map(|&side| self.bounds.get(side)).map(|bound| bound.premise));
-            } else if trail.kind(*var) == Kind::Integer && self.values[var.index()].is_integer() {
+            let value = &self.values[var.index()];
+            if self.bounds.fixed_value(*var).is_none() && trail.kind(*var) == Kind::Integer && value.is_integer() {
                 step = step.gcd(factor);
-            } else {
-                return None;
+                continue;
+            }
+            for (end, is_highest) in reach.iter_mut().zip([false, true]) {
+                let bound = self.bounds.get(var.side(is_highest != factor.is_negative()))?;
+                end.add_multiple(&Fraction::from(factor), &bound.value.minus(value));
+                premises.push(bound.premise);
             }
         }
-        let in_steps = self.values[row.basic.index()].times(&Fraction::ratio(&row.scale, &step));
-        (!in_steps.is_integer()).then_some(IntegerStep::Conflict(premises))
+        let [lowest, highest] = reach.map(|end| end.times(&Fraction::ratio(&Whole::ONE, &step)));
+        (Delta::new(highest.floor(), 0) < lowest).then_some(IntegerStep::Conflict(premises))
     }
 
     /// Gomory's mixed-integer cut, over the distances of the row's variables from the bounds that they rest on.

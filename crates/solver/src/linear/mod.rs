@@ -1,7 +1,9 @@
 //! An exact simplex that follows the trail (Dutertre and de Moura), with branching and cuts for integers.
 
 mod bounds;
+mod conversions;
 mod integers;
+mod shortcut;
 mod simplex;
 mod tableau;
 

@@ -6,8 +6,8 @@
 use std::cmp::Reverse;
 use std::collections::{BTreeMap, BinaryHeap};
 
-use super::Bounds;
 use super::tableau::{Row, RowId, Tableau};
+use super::{Bounds, shortcut};
 use crate::cdcl::{Conflict, NumVar, Side, Trail};
 use crate::exact::{Delta, Fraction};
 use crate::network::Network;
@@ -15,6 +15,8 @@ use crate::statistics::Statistics;
 
 /// After this many pivots in one check, Bland's rule takes over and rules out cycling.
 const GREEDY_PIVOTS: u64 = 200;
+/// After this many pivots in one check, plus the square root of the number of variables, a shortcut is tried.
+const PIVOTS_BEFORE_SHORTCUT: u64 = 100;
 const COSTLY_PIVOT: f64 = 3000.0;
 
 #[derive(Default)]
@@ -26,6 +28,8 @@ pub struct Simplex {
     suspects: BinaryHeap<Reverse<NumVar>>,
     is_suspect: Vec<bool>,
     pivots_since_verdict: u64,
+    /// How often a shortcut was due since one last helped. It is tried at the powers of two.
+    shortcuts_due: u64,
     /// A moving average, in units of work.
     pivot_cost: f64,
     touched_rows: Vec<RowId>,
@@ -67,9 +71,31 @@ impl Simplex {
             self.pivot_cost += ((*work - before) as f64 - self.pivot_cost) / 64.0;
             statistics.pivots += 1;
             self.pivots_since_verdict += 1;
+            if self.pivots_since_verdict == PIVOTS_BEFORE_SHORTCUT + self.values.len().isqrt() as u64 {
+                self.take_shortcut(trail, network, work).inspect_err(|_| self.pivots_since_verdict = 0)?;
+            }
         }
         self.pivots_since_verdict = 0;
         Ok(true)
+    }
+
+    /// Starts again from the original rows, if a point is found that violates far fewer than the current one.
+    fn take_shortcut(&mut self, trail: &Trail, network: &Network, work: &mut u64) -> Result<(), Conflict> {
+        self.shortcuts_due += 1;
+        if !self.shortcuts_due.is_power_of_two() {
+            return Ok(());
+        }
+        let proposal = shortcut::propose(trail, network, &self.bounds, &self.values, work)
+            .inspect_err(|_| self.shortcuts_due = 0)?;
+        let violations = self.suspects.iter().filter(|suspect| self.violated_side(suspect.0).is_some()).count();
+        let Some(proposal) = proposal.filter(|proposal| 4 * proposal.violations < violations) else { return Ok(()) };
+        (self.values, self.tableau, self.pivot_cost, self.shortcuts_due) = (proposal.point, Tableau::default(), 0.0, 0);
+        self.tableau.grow(self.values.len());
+        self.is_detached = network.variables().map(|var| network.is_sum(var)).collect();
+        self.suspects.clear();
+        self.is_suspect.fill(false);
+        self.bounds.changed.extend(network.variables().rev().filter(|&var| network.is_sum(var)));
+        self.adopt_new_bounds(network, work)
     }
 
     pub fn are_pivots_costly(&self) -> bool {
@@ -242,6 +268,12 @@ impl Simplex {
             {
                 // A power of two keeps values that are doubles printable as points.
                 let room = (&gap.real / &gap.infinitesimal).abs();
+                if delta > room {
+                    let halvings = Fraction::from(&room.denominator())
+                        .bits()
+                        .saturating_sub(Fraction::from(&room.numerator()).bits());
+                    delta = delta.min(Fraction::Small(1, 2).power(halvings));
+                }
                 while delta > room {
                     delta = &delta * &Fraction::Small(1, 2);
                 }

@@ -7,10 +7,11 @@ pub use gates::{Gate, Gates};
 pub use linear_form::{LinearForm, NormalForm, Summands};
 
 use isat3_term::Format;
+use rustc_hash::FxHashMap;
 
 use crate::cdcl::{Kind, NumVar};
 use crate::exact::Fraction;
-use crate::icp::Operation;
+use crate::icp::{Operation, Rule};
 
 pub enum Definition {
     /// A variable of the problem.
@@ -38,6 +39,8 @@ pub struct Network {
     pub nonlinear: Vec<Operation>,
     /// The operations of IEEE 754, which it cannot see either.
     pub floats: Vec<Operation>,
+    /// Those of them between floats and reals, by the float's rank.
+    pub conversions: FxHashMap<NumVar, Vec<Operation>>,
 }
 
 impl Network {
@@ -52,6 +55,13 @@ impl Network {
             && !operation.rule.is_piecewise_linear()
         {
             if operation.rule.is_float() { &mut self.floats } else { &mut self.nonlinear }.push(*operation);
+        }
+        if let Definition::Operation(
+            conversion @ (Operation { rule: Rule::RoundReal(..), slots: [rank, ..], .. }
+            | Operation { rule: Rule::RealOfFloat(_), slots: [_, rank, _], .. }),
+        ) = &definition
+        {
+            self.conversions.entry(*rank).or_default().push(*conversion);
         }
         self.definitions.push(definition);
     }

@@ -8,7 +8,7 @@ use std::collections::VecDeque;
 use isat3_interval::Interval;
 use smallvec::SmallVec;
 
-use crate::cdcl::{Bound, Kind, NumVar, Premise, Side};
+use crate::cdcl::{Kind, NumVar, Premise, Side};
 use crate::exact::Fraction;
 use crate::icp::{Operation, Rule};
 use crate::network::Definition;
@@ -163,12 +163,14 @@ impl<'a> Planner<'a> {
     }
 
     fn limit(&self, side: Side) -> Option<Limit> {
-        let (trail, premise) = (&self.state.trail, self.state.simplex.bounds.get(side)?.premise);
-        let Bound { cell, .. } = match premise {
-            Premise::Bound(bound) => bound,
-            Premise::Lit(lit) => trail.atoms.get(lit.var())?.consequence(lit.is_positive()),
+        let (trail, exact) = (&self.state.trail, self.state.simplex.bounds.get(side)?);
+        let (kind, premise) = (trail.kind(side.var()), exact.premise);
+        let cell = match premise {
+            Premise::Bound(bound) if bound.side == side => bound.cell,
+            Premise::Bound(_) if side.is_upper() => kind.locate(&exact.value.real, false).0,
+            Premise::Bound(_) => kind.locate(&-&exact.value.real, false).0,
+            Premise::Lit(lit) => trail.atoms.get(lit.var())?.consequence(lit.is_positive()).cell,
         };
-        let kind = trail.kind(side.var());
         if let Some(Operation { rule: Rule::Unary(rule), .. }) = self.operation(side.var())
             && kind.domain(rule.image(Interval::ENTIRE))[usize::from(!side.is_upper())] <= cell
         {

@@ -1,0 +1,99 @@
+//! Solutions and conflicts without pivots, in time linear in the rows.
+//!
+//! Pivoting along a chain such as `x0 < x1 < ...` makes each row mention all earlier ones. So a long run of pivots is
+//! interrupted to look for that structure. A proposed point is only where the simplex starts again.
+
+mod differences;
+mod peel;
+
+use std::collections::BTreeMap;
+
+use super::Bounds;
+use crate::cdcl::{Conflict, Kind, NumVar, Trail};
+use crate::exact::{Delta, Fraction};
+use crate::network::Network;
+
+/// Sums that share long sums can expand to far more entries than the network has. This many for each variable are allowed.
+const ENTRIES_PER_VARIABLE: usize = 64;
+
+/// A bounded sum, over variables that are no sums.
+struct Row {
+    sum: NumVar,
+    summands: Vec<(NumVar, Fraction)>,
+}
+
+impl Row {
+    fn value(&self, point: &[Delta]) -> Delta {
+        let mut value = Delta::ZERO;
+        self.summands.iter().for_each(|(var, factor)| value.add_multiple(factor, &point[var.index()]));
+        value
+    }
+}
+
+struct System<'a> {
+    rows: Vec<Row>,
+    bounds: &'a Bounds,
+    trail: &'a Trail,
+}
+
+/// A point within the bounds of the variables that are no sums, and how many rows it violates.
+pub struct Proposal {
+    pub point: Vec<Delta>,
+    pub violations: usize,
+}
+
+pub fn propose(
+    trail: &Trail,
+    network: &Network,
+    bounds: &Bounds,
+    current: &[Delta],
+    work: &mut u64,
+) -> Result<Option<Proposal>, Conflict> {
+    let Some(rows) = rows(network, bounds, work) else { return Ok(None) };
+    let system = System { rows, bounds, trail };
+    let size = system.rows.iter().map(|row| row.summands.len() as u64).sum::<u64>() + current.len() as u64;
+    let mut start: Vec<Delta> = network.variables().map(|var| system.admissible(var, &current[var.index()])).collect();
+    differences::solve(&system, &mut start, work)?;
+    let mut best = None::<Proposal>;
+    for bounded_direction in [None, Some(true), Some(false)] {
+        *work += 30 * size;
+        let point = peel::repair(&system, start.clone(), bounded_direction);
+        let violations = system.rows.iter().filter(|row| system.excess(row.sum, &row.value(&point)).is_some()).count();
+        best = best.filter(|best| best.violations <= violations).or(Some(Proposal { point, violations }));
+        if violations == 0 {
+            break;
+        }
+    }
+    Ok(best)
+}
+
+fn rows(network: &Network, bounds: &Bounds, work: &mut u64) -> Option<Vec<Row>> {
+    let mut allowance = ENTRIES_PER_VARIABLE * network.variables().count();
+    let is_row = |&var: &NumVar| network.is_sum(var) && !bounds.is_free(var) && !network.counts_booleans(var);
+    let expand = |sum| {
+        let (mut pending, mut summands) = (BTreeMap::from([(sum, Fraction::ONE)]), Vec::new());
+        while let Some((var, factor)) = pending.pop_last() {
+            (allowance, *work) = (allowance.checked_sub(1)?, *work + 10);
+            for (inner, share) in network.form(var) {
+                *pending.entry(*inner).or_insert(Fraction::ZERO) += &(&factor * share);
+            }
+            summands.extend((!network.is_sum(var) && !factor.is_zero()).then_some((var, factor)));
+        }
+        Some(Row { sum, summands })
+    };
+    network.variables().filter(is_row).map(expand).collect()
+}
+
+impl System<'_> {
+    /// How far `value` lies beyond a bound of the variable, with its sign.
+    fn excess(&self, var: NumVar, value: &Delta) -> Option<Delta> {
+        let side = var.sides().into_iter().find(|&side| self.bounds.excludes(side, value))?;
+        Some(value.minus(self.bounds.value(side)?))
+    }
+
+    /// The value, rounded down for an integer, and moved into the variable's bounds.
+    fn admissible(&self, var: NumVar, value: &Delta) -> Delta {
+        let value = if self.trail.kind(var) == Kind::Integer { Delta::new(value.floor(), 0) } else { value.clone() };
+        self.excess(var, &value).map_or(value.clone(), |excess| value.minus(&excess))
+    }
+}
