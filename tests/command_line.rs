@@ -198,3 +198,34 @@ fn a_long_sum_is_ordinary() {
     let model = format!("DECL int [0, 9] n; EXPR n{} = 700000;", " + n".repeat(99_999));
     assert_eq!(values(&run(&model, &["-v", "case.hys"])), ["n:", "[7, 7] -- point interval"]);
 }
+
+#[test]
+fn a_memory_limit_ends_the_run_in_unknown() {
+    let arguments = ["case.hys", "--no-proofs", "--max-memory", "40M"];
+    assert_gave_up(&run(ENDLESS, &arguments), "isat3: the memory limit was reached at depth");
+    assert!(run(THREE, &["case.hys", "--max-memory", "0.5G"]).verdict().starts_with("SATISFIABLE"));
+    assert_refused(&run(THREE, &["case.hys", "--max-memory", "4T"]), "megabytes");
+}
+
+#[test]
+fn options_may_be_hexadecimal_and_may_end_with_two_dashes() {
+    let counter = "DECL int [0, 99] n; INIT n = 0; TRANS n' = n + 1; TARGET n = 16;";
+    let verdict =
+        |depth| run(counter, &["--mpr", "0x.8p-3", "--max-depth", depth, "--", "case.hys"]).verdict().to_owned();
+    assert!(verdict("0xF") == "UNKNOWN" && verdict("0x10").starts_with("UNSAFE"));
+    assert_refused(&run(THREE, &["case.hys", "--", "-DX"]), "--dead-code");
+    assert_refused(&run(THREE, &["case.hys", "--msw", "0x1p"]), "expected a number");
+}
+
+#[test]
+fn the_environment_does_not_reach_the_sat_solver() {
+    let factors = "DECL int [2, 999] a, b; EXPR a * b = 249001 + 2 * 499;";
+    let [plain, disturbed] = [false, true].map(|is_disturbed| {
+        let mut run = Run::new(factors, &["case.hys", "-vvv", "--engine", "bits"]);
+        let variables = [("CADICAL_LIDRUP_TRACE", "/dev/stdout"), ("CADICAL_PHASE", "0"), ("CADICAL_LUCKY", "0")];
+        run.command.envs(variables.into_iter().filter(|_| is_disturbed));
+        let stdout = run.start().finish().stdout;
+        stdout.lines().filter(|line| !line.contains("user time")).map(String::from).collect::<Vec<_>>()
+    });
+    assert!(plain.last().unwrap().starts_with("SATISFIABLE") && plain == disturbed, "{plain:?} {disturbed:?}");
+}

@@ -1,7 +1,5 @@
 //! Bounded model checking: one solver, one more step at a time, the target under an assumption.
 
-use std::time::Instant;
-
 use isat3_solver::{Answer, Options, Solver, Statistics, Stop};
 use isat3_term::{Enclosure, Strength, System, Terms, Valuation};
 
@@ -72,7 +70,6 @@ impl Task<'_> {
             unrolling: Unrolling::new(self.system),
             prover,
             depth: 0,
-            started: Instant::now(),
         };
         let outcome = loop {
             match search.examine_depth(terms, observe) {
@@ -121,7 +118,6 @@ struct Search<'a> {
     unrolling: Unrolling,
     prover: Option<Prover>,
     depth: usize,
-    started: Instant,
 }
 
 impl Search<'_> {
@@ -166,10 +162,7 @@ impl Search<'_> {
     fn has_no_run(&mut self, terms: &Terms) -> bool {
         let is_due = self.depth.is_power_of_two() || self.task.depths.max == Some(self.depth);
         let work = DEAD_END_WORK + self.solver.statistics().work / 16;
-        // Checking a long run cannot be paused, so it is not begun just before the deadline.
-        let has_time =
-            || self.task.stop.deadline.is_none_or(|deadline| Instant::now() + self.started.elapsed() / 4 < deadline);
-        self.solver.core().is_empty() || is_due && has_time() && self.solver.refutes(terms, &[], self.task.stop, work)
+        self.solver.core().is_empty() || is_due && self.solver.refutes(terms, &[], self.task.stop, work)
     }
 
     fn trace(&mut self, terms: &mut Terms, valuation: &Valuation) -> Trace {

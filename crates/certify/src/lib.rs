@@ -6,6 +6,7 @@ mod construct;
 mod span;
 mod verify;
 
+use isat3_host::Stop;
 use isat3_term::{Assignment, Term, Terms, Valuation, Value, Witness};
 
 use span::{Precise, Quick};
@@ -20,6 +21,8 @@ pub struct Claim<'a> {
     pub terms: &'a Terms,
     pub variables: &'a [Term],
     pub constraints: &'a [Term],
+    /// Once this is due, nothing more is confirmed.
+    pub stop: &'a Stop,
 }
 
 impl Claim<'_> {
@@ -27,7 +30,9 @@ impl Claim<'_> {
     pub fn holds_at(&self, point: &Assignment) -> Option<Witness> {
         let proof = Proof::default();
         let outcome = proof.verify::<Quick>(self, point, 53, &mut 0);
-        outcome.or_else_precisely(|precision| proof.verify::<Precise>(self, point, precision, &mut 0)).proved()
+        outcome
+            .or_else_precisely(self.stop, |precision| proof.verify::<Precise>(self, point, precision, &mut 0))
+            .proved()
     }
 
     /// Whether every point of the box is a solution.
@@ -59,7 +64,7 @@ pub fn approximate(terms: &Terms, point: &Assignment, term: Term) -> Option<f64>
 }
 
 fn evaluated<'a>(terms: &'a Terms, point: &Assignment, roots: &[Term]) -> verify::Evaluator<'a, Quick> {
-    let mut evaluator = verify::Evaluator::new(terms, 53);
+    let mut evaluator = verify::Evaluator::new(terms, 53, None);
     // The point may be far larger than the terms, as when a model is printed value by value.
     for (&variable, value) in terms.cone(roots).iter().filter_map(|term| point.get_key_value(term)) {
         evaluator.set(variable, value.into());
@@ -76,11 +81,10 @@ enum Outcome {
 }
 
 impl Outcome {
-    fn or_else_precisely(self, mut attempt: impl FnMut(u32) -> Outcome) -> Outcome {
-        PRECISIONS.iter().fold(
-            self,
-            |outcome, &precision| if matches!(outcome, Outcome::Undecided) { attempt(precision) } else { outcome },
-        )
+    fn or_else_precisely(self, stop: &Stop, mut attempt: impl FnMut(u32) -> Outcome) -> Outcome {
+        PRECISIONS.iter().take_while(|_| !stop.is_due()).fold(self, |outcome, &precision| {
+            if matches!(outcome, Outcome::Undecided) { attempt(precision) } else { outcome }
+        })
     }
 
     fn proved(self) -> Option<Witness> {

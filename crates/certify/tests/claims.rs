@@ -9,7 +9,12 @@ fn with_claim<T>(text: &str, check: impl FnOnce(Claim) -> T) -> T {
     let mut terms = Terms::new();
     let model = isat3_hys::read(text, Dialect { extended: true }, &mut terms).unwrap();
     let Problem::Formula(formula) = model.problem else { panic!("not a formula") };
-    check(Claim { terms: &terms, variables: &formula.variables, constraints: &[formula.constraint] })
+    check(Claim {
+        terms: &terms,
+        variables: &formula.variables,
+        constraints: &[formula.constraint],
+        stop: &Default::default(),
+    })
 }
 
 fn near(constraints: &str, values: [f64; 3]) -> Option<Witness> {

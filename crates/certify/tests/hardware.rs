@@ -32,7 +32,7 @@ fn single_precision_agrees_bit_for_bit() {
                 .map(|value| terms.float(FloatValue::from_bits(Format::SINGLE, value.to_bits().into())));
             let result = terms.apply(Op::Float(op), &constants[..arity]);
             let constraints = [terms.apply(Op::Equal, &[result, constants[3]])];
-            let claim = Claim { terms: &terms, variables: &[], constraints: &constraints };
+            let claim = Claim { terms: &terms, variables: &[], constraints: &constraints, stop: &Default::default() };
             assert!(claim.holds_at(&Assignment::default()).is_some(), "{op:?} of {a:e}, {b:e}, {c:e}");
         }
     }

@@ -5,6 +5,7 @@ use std::io::{self, Read};
 use std::path::Path;
 use std::sync::Arc;
 
+use isat3_host::with_default_floats;
 use isat3_hys::{Dialect, Guard, MAX_FILE_BYTES, Steering};
 use isat3_term::{Problem, Terms};
 
@@ -52,7 +53,8 @@ impl Model {
         let mut terms = Terms::new();
         let dialect = Dialect { extended: syntax == Syntax::Extended };
         let text = isat3_hys::decode(&bytes).map_err(|error| Diagnostic::in_file(name, &error))?;
-        let parsed = isat3_hys::read(&text, dialect, &mut terms).map_err(|error| Diagnostic::in_file(name, &error))?;
+        let parsed = with_default_floats(|_| isat3_hys::read(&text, dialect, &mut terms))
+            .map_err(|error| Diagnostic::in_file(name, &error))?;
         log::debug!("read {} bytes into {} terms", bytes.len(), terms.len());
         let warnings = parsed.warnings.iter().map(|warning| Diagnostic::in_file(name, warning)).collect();
         Ok(Model { terms, problem: parsed.problem, warnings, source: Arc::new((text, parsed.steering)) })

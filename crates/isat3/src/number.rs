@@ -4,6 +4,7 @@
 
 use std::fmt;
 
+use isat3_host::with_default_floats;
 use rug::float::Round;
 use rug::{Complete, Float, Integer, Rational};
 
@@ -49,15 +50,17 @@ impl Number {
         match &self.0 {
             Extended::MinusInfinity => f64::NEG_INFINITY,
             Extended::MinusZero => -0.0,
-            Extended::Finite(value) => round(value),
+            Extended::Finite(value) => with_default_floats(|_| round(value)),
             Extended::Infinity => f64::INFINITY,
         }
     }
 
     fn to_digits(&self, digits: usize, round: Round) -> String {
         let Extended::Finite(value) = &self.0 else { return self.to_string() };
-        let exact = Float::with_val(value.numer().significant_bits().max(2), value);
-        let (is_negative, digits, point) = exact.to_sign_string_exp_round(10, Some(digits.max(1)), round);
+        let (is_negative, digits, point) = with_default_floats(|_| {
+            let exact = Float::with_val(value.numer().significant_bits().max(2), value);
+            exact.to_sign_string_exp_round(10, Some(digits.max(1)), round)
+        });
         let (sign, digits) = (if is_negative { "-" } else { "" }, digits.trim_end_matches('0'));
         match point {
             None => "0".into(),

@@ -1,6 +1,6 @@
 //! The result of one search. It owns its data, and so outlives the solver.
 
-use isat3_solver::Statistics;
+use isat3_solver::{Limit, Statistics, Stop};
 use isat3_term::Enclosure;
 
 use crate::{Diagnostic, Value, Verdict};
@@ -16,6 +16,7 @@ pub struct Outcome {
     pub(crate) statistics: Statistics,
     pub(crate) invariant: Option<String>,
     pub(crate) caveat: Option<Diagnostic>,
+    pub(crate) ran_out_of_memory: bool,
 }
 
 /// A declared variable.
@@ -85,6 +86,15 @@ impl Outcome {
     /// With the verdict `Safe`: a warning if it rests on runs that leave a declared range or have no successor.
     pub fn caveat(&self) -> Option<&Diagnostic> {
         self.caveat.as_ref()
+    }
+
+    /// Whether the verdict is `Unknown` because of [`Settings::set_memory_limit`](crate::Settings::set_memory_limit).
+    pub fn ran_out_of_memory(&self) -> bool {
+        self.ran_out_of_memory
+    }
+
+    pub(crate) fn noting_limit(self, stop: &Stop) -> Outcome {
+        Outcome { ran_out_of_memory: self.verdict == Verdict::Unknown && stop.reached() == Some(Limit::Memory), ..self }
     }
 
     /// The search's counters, by name. Which counters exist may change between versions.

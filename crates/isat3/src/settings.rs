@@ -2,9 +2,10 @@
 
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
 use isat3_bmc::Depths;
+use isat3_host::with_default_floats;
 use isat3_solver::{Method, Options, Stop};
 
 use crate::Diagnostic;
@@ -15,6 +16,7 @@ pub struct Settings {
     pub(crate) options: Options,
     pub(crate) depths: Depths,
     pub(crate) time_limit: Option<Duration>,
+    pub(crate) memory_limit: Option<u64>,
     pub(crate) skips_proofs: bool,
     pub(crate) work_limit: Option<u64>,
 }
@@ -69,7 +71,7 @@ impl Settings {
 
     /// The relative error that [`Engine::Cord`] allows a product. It must be at least 1e-30 and below 1.
     pub fn set_cord_precision(&mut self, error: f64) -> Result<(), Diagnostic> {
-        if !(1e-30..1.0).contains(&error) {
+        if !with_default_floats(|_| (1e-30..1.0).contains(&error)) {
             return Err(Diagnostic::new(format_args!(
                 "the precision of CORD must be at least 1e-30 and below 1, not {error}"
             )));
@@ -92,9 +94,14 @@ impl Settings {
         self.time_limit = limit;
     }
 
+    /// A search gives up once the whole process has more than this many bytes of resident memory.
+    pub fn set_memory_limit(&mut self, bytes: Option<u64>) {
+        self.memory_limit = bytes;
+    }
+
     pub(crate) fn stop_from_now(&self, interrupt: &Interrupt) -> Stop {
-        let deadline = self.time_limit.and_then(|limit| Instant::now().checked_add(limit));
-        Stop { deadline, interrupt: Arc::clone(&interrupt.flag) }
+        let stop = Stop { interrupt: Arc::clone(&interrupt.flag), ..Stop::default() };
+        stop.renewed(self.time_limit).with_memory_limit(self.memory_limit)
     }
 }
 
@@ -135,7 +142,7 @@ pub enum Multiplier {
 }
 
 fn tolerance(name: &str, value: f64) -> Result<f64, Diagnostic> {
-    if value.is_finite() && value >= 0.0 {
+    if with_default_floats(|_| value.is_finite() && value >= 0.0) {
         Ok(value)
     } else {
         Err(Diagnostic::new(format_args!("{name} must be finite and at least 0, not {value}")))

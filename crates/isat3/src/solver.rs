@@ -1,6 +1,7 @@
 //! From a model to an outcome. Verdicts are only renamed here, never strengthened.
 
 use isat3_bmc::{Event, Task};
+use isat3_host::with_default_floats;
 use isat3_solver::{Answer, Statistics, Stop};
 use isat3_term::{Enclosure, Formula, Problem, Sort, Strength, System, Term, Terms, Valuation, Variable};
 
@@ -45,12 +46,15 @@ impl Solver {
     /// Searches until there is a verdict, a limit is reached or `interrupt` is triggered.
     pub fn solve(&mut self, interrupt: &Interrupt, mut observe: impl FnMut(Progress)) -> Outcome {
         let stop = self.settings.stop_from_now(interrupt);
-        let outcome = match self.model.problem.clone() {
-            Problem::Formula(formula) => self.solve_formula(&formula, &stop, &mut observe),
-            Problem::System(system) => self.check_system(&system, &stop, &mut observe),
-        };
+        let outcome = with_default_floats(|host| {
+            let mut observe = |progress| host.lend(|| observe(progress));
+            match self.model.problem.clone() {
+                Problem::Formula(formula) => self.solve_formula(&formula, &stop, &mut observe),
+                Problem::System(system) => self.check_system(&system, &stop, &mut observe),
+            }
+        });
         log::info!("{} after {} units of work", outcome.verdict, outcome.statistics.work);
-        outcome
+        outcome.noting_limit(&stop)
     }
 
     fn solve_formula(&mut self, formula: &Formula, stop: &Stop, observe: &mut dyn FnMut(Progress)) -> Outcome {
@@ -109,7 +113,16 @@ impl Solver {
         }
         let columns = system.variables.iter().map(|state| column(terms, state.current, state.next.is_some())).collect();
         let depth = trace_depth.or(Some(report.depth));
-        Outcome { verdict: verdict.of_system(), depth, columns, rows, statistics: report.statistics, invariant, caveat }
+        Outcome {
+            verdict: verdict.of_system(),
+            depth,
+            columns,
+            rows,
+            statistics: report.statistics,
+            invariant,
+            caveat,
+            ran_out_of_memory: false,
+        }
     }
 }
 
@@ -124,7 +137,7 @@ pub(crate) fn formula_outcome(terms: &Terms, variables: &[Term], answer: Answer,
         Answer::Unknown => (Verdict::Unknown, Vec::new()),
     };
     let columns = variables.iter().map(|&variable| column(terms, variable, false)).collect();
-    Outcome { verdict, depth: None, columns, rows, statistics, invariant: None, caveat: None }
+    Outcome { verdict, depth: None, columns, rows, statistics, invariant: None, caveat: None, ran_out_of_memory: false }
 }
 
 /// Without numeric variables there are no intervals for the verdict to speak of.

@@ -15,6 +15,7 @@
 
 use std::time::Instant;
 
+use isat3_host::{Limit, with_default_floats};
 use isat3_term::{FloatOp, Formula, Op, Problem, Range, Sort, StateVariable, System, Term, Terms, Variable};
 use rug::Rational;
 
@@ -24,6 +25,7 @@ use crate::{Diagnostic, Interrupt, Model, Outcome, Settings, Solver, Verdict};
 const ROUNDS: [u64; 3] = [5_000_000, 50_000_000, 1_000_000_000];
 /// The work for a proof for all depths, once the depths that were asked for have no witness.
 const WORK_PAST_MAX_DEPTH: u64 = 50_000_000;
+const OUT_OF_MEMORY: &str = "the memory limit was reached";
 
 /// Whether the two sides of a comparison can come within the distance.
 #[derive(Clone, Debug)]
@@ -58,7 +60,7 @@ pub fn check(
     settings: &Settings,
     interrupt: &Interrupt,
 ) -> Result<Vec<Guard>, Diagnostic> {
-    let distance = constant(distance).ok_or_else(|| {
+    let distance = with_default_floats(|_| constant(distance)).ok_or_else(|| {
         Diagnostic::new(format_args!("the distance must be a number of at least 0, not {distance:?}"))
     })?;
     let (guards, stop) = (model.guards(), settings.stop_from_now(interrupt));
@@ -73,7 +75,11 @@ pub fn check(
             *status = examine(&question(model, guard, &distance), model, settings, interrupt);
         }
     }
-    let excuse = if stop.is_due() { "the time ran out" } else { "the work limit was reached" };
+    let excuse = match stop.reached() {
+        Some(Limit::Memory) => OUT_OF_MEMORY,
+        Some(Limit::Time | Limit::Interrupt) => "the time ran out",
+        None => "the work limit was reached",
+    };
     let report = |(isat3_hys::Guard { line, column, text, .. }, status): (_, Option<Status>)| Guard {
         line,
         column,
@@ -161,6 +167,7 @@ fn examine(question: &Model, original: &Model, mut settings: Settings, interrupt
     Some(match outcome.verdict {
         Verdict::Unsatisfiable | Verdict::Safe => Status::Stable,
         Verdict::Candidate => Status::Undecided("there is only a candidate solution".into()),
+        Verdict::Unknown if outcome.ran_out_of_memory => Status::Undecided(OUT_OF_MEMORY.into()),
         Verdict::Unknown => {
             let depth = settings.depths.max.take().filter(|_| is_exhausted)?;
             settings.work_limit = Some(WORK_PAST_MAX_DEPTH);

@@ -2,9 +2,9 @@
 
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
-use std::time::Instant;
 
 use isat3_bits::Multiplier;
+use isat3_host::Stop;
 
 #[derive(Clone, Debug, Default)]
 pub struct Options {
@@ -32,18 +32,8 @@ pub enum Method {
     Cord,
 }
 
-/// Outside reasons to give up. Clones share the interrupt flag.
-#[derive(Clone, Debug, Default)]
-pub struct Stop {
-    pub deadline: Option<Instant>,
-    pub interrupt: Arc<AtomicBool>,
-}
-
-impl Stop {
-    pub fn is_due(&self) -> bool {
-        self.interrupt.load(Ordering::Relaxed) || self.deadline.is_some_and(|deadline| Instant::now() >= deadline)
-    }
-}
+/// A step was left unfinished, because its `Halt` was due.
+pub struct Halted;
 
 /// What the jobs on one query tell each other. Clones share it.
 #[derive(Clone)]

@@ -16,8 +16,9 @@ mod solver;
 mod stack;
 mod statistics;
 
-pub use control::{Method, Options, Stop};
+pub use control::{Method, Options};
 pub use isat3_bits::Multiplier;
+pub use isat3_host::{Limit, Stop};
 pub use sampler::simulator;
 pub use solver::{Answer, Solver};
 pub use stack::Stack;

@@ -87,7 +87,7 @@ impl Solver {
         let asserted = self.assertions.len();
         self.assertions.extend_from_slice(assumptions);
         let query = Query {
-            claim: Claim { terms, variables: &self.variables, constraints: &self.assertions },
+            claim: Claim { terms, variables: &self.variables, constraints: &self.assertions, stop },
             asserted,
             halt: &Halt::new(stop),
         };

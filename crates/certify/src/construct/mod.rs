@@ -16,10 +16,10 @@ const TIE_TOLERANCES: [f64; 3] = [1e-11, 0.0, 1e-7];
 
 pub fn prove(claim: &Claim, point: &Assignment, work: &mut u64) -> Option<Witness> {
     let mut tried: Vec<Vec<Equation>> = Vec::new();
-    for tolerance in TIE_TOLERANCES {
+    for tolerance in TIE_TOLERANCES.into_iter().take_while(|_| !claim.stop.is_due()) {
         let Some(Needs { equations, tight }) = Needs::at(claim, point, tolerance, work) else { continue };
         for equations in [equations.clone(), [equations, tight].concat()] {
-            if !tried.contains(&equations) {
+            if !tried.contains(&equations) && !claim.stop.is_due() {
                 if let Some(witness) = prove_with(claim, point, &equations, work) {
                     return Some(witness);
                 }
@@ -38,7 +38,7 @@ fn prove_with(claim: &Claim, point: &Assignment, equations: &[Equation], work: &
             build(precision, work)
                 .map_or(Outcome::Rejected, |proof| proof.verify::<Precise>(claim, point, precision, work))
         };
-        Outcome::Undecided.or_else_precisely(attempt).proved()
+        Outcome::Undecided.or_else_precisely(claim.stop, attempt).proved()
     };
     if let Some(witness) = verify(&mut |_, _| Some(direct.clone())) {
         return Some(witness);

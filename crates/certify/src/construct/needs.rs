@@ -20,7 +20,7 @@ pub struct Needs {
 impl Needs {
     /// Nothing if the formula is false even approximately.
     pub fn at(claim: &Claim, point: &Assignment, tolerance: f64, work: &mut u64) -> Option<Needs> {
-        let mut evaluator = Evaluator::<Quick>::new(claim.terms, 53);
+        let mut evaluator = Evaluator::<Quick>::new(claim.terms, 53, Some(claim.stop));
         for variable in claim.variables {
             evaluator.set(*variable, point.get(variable)?.into())?;
         }

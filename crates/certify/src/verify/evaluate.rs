@@ -2,11 +2,14 @@
 
 use std::cmp::Ordering::{Equal, Greater, Less};
 
+use isat3_host::Stop;
 use isat3_term::{FloatValue, Op, Sort, Term, TermMap, Terms, Value};
 
 use super::machine;
 use super::number::{Missing, Number};
 use crate::span::Span;
+
+const TERMS_BETWEEN_LOOKS: usize = 32;
 
 #[derive(Clone)]
 pub enum Known<S> {
@@ -24,6 +27,7 @@ pub struct Evaluator<'a, S> {
     pub terms: &'a Terms,
     pub precision: u32,
     values: TermMap<Evaluated<S>>,
+    stop: Option<&'a Stop>,
     /// Some number may jump within the box, because a condition is undecided.
     pub may_jump: bool,
     pub work: u64,
@@ -40,8 +44,8 @@ impl<S> From<&Value> for Known<S> {
 }
 
 impl<'a, S: Span> Evaluator<'a, S> {
-    pub fn new(terms: &'a Terms, precision: u32) -> Self {
-        Evaluator { terms, precision, values: TermMap::default(), may_jump: false, work: 0 }
+    pub fn new(terms: &'a Terms, precision: u32, stop: Option<&'a Stop>) -> Self {
+        Evaluator { terms, precision, stop, values: TermMap::default(), may_jump: false, work: 0 }
     }
 
     /// Fails if the variable has a value already, or was used without one.
@@ -49,11 +53,12 @@ impl<'a, S: Span> Evaluator<'a, S> {
         self.values.insert(variable, Ok(value)).is_none().then_some(())
     }
 
-    /// Returns the terms that were new, operands first.
+    /// Returns the terms that were new, operands first. Once the stop is due, they stay unknown.
     pub fn evaluate(&mut self, roots: &[Term], ties: Ties<S>) -> Vec<Term> {
         let cone = self.terms.cone_until(roots, |term| self.values.contains_key(&term));
         self.work += cone.len() as u64 * (30 + u64::from(self.precision) / 4);
-        for &term in &cone {
+        let stop = self.stop;
+        for &term in cone.chunks(TERMS_BETWEEN_LOOKS).take_while(|_| !stop.is_some_and(Stop::is_due)).flatten() {
             let value = self.compute(term, ties);
             self.values.insert(term, value);
         }

@@ -107,7 +107,7 @@ fn enclose<S: Span>(value: &Known<S>, declaration: &Variable) -> Option<Enclosur
 }
 
 pub fn holds_throughout<S: Span>(claim: &Claim, valuation: &Valuation) -> bool {
-    let mut evaluator = Evaluator::<S>::new(claim.terms, 53);
+    let mut evaluator = Evaluator::<S>::new(claim.terms, 53, Some(claim.stop));
     let mut admit = |variable: &Term| {
         let declaration = claim.terms.as_variable(*variable)?;
         let value = match (valuation.get(variable)?, declaration.sort) {

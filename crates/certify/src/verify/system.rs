@@ -44,7 +44,7 @@ impl Proof {
         differentiate: bool,
     ) -> Option<Run<'a, S>> {
         let (mut evaluator, mut gradients) =
-            (Evaluator::new(claim.terms, precision), Gradients { known: Default::default() });
+            (Evaluator::new(claim.terms, precision, Some(claim.stop)), Gradients { known: Default::default() });
         let movable: rustc_hash::FxHashSet<_> =
             self.unknowns.iter().chain(self.definitions.iter().map(|definition| &definition.0)).collect();
         for variable in claim.variables.iter().filter(|variable| !movable.contains(variable)) {

@@ -1,5 +1,6 @@
 //! Declarations, constants and operators.
 
+use isat3_host::with_default_floats;
 use isat3_term::{Format, Function, Op, Range, Sort, StateVariable, Term, Variable};
 use rug::Rational;
 
@@ -65,7 +66,8 @@ pub enum Operator {
 }
 
 fn exact(value: f64) -> Result<Rational, Diagnostic> {
-    Rational::from_f64(value).ok_or_else(|| Diagnostic::new(format_args!("expected a finite number, not {value}")))
+    with_default_floats(|_| Rational::from_f64(value))
+        .ok_or_else(|| Diagnostic::new(format_args!("expected a finite number, not {value}")))
 }
 
 impl Session {

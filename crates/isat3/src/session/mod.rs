@@ -5,6 +5,7 @@ mod build;
 use std::sync::atomic::{AtomicU64, Ordering};
 use std::sync::{Arc, Mutex, PoisonError, Weak};
 
+use isat3_host::with_default_floats;
 use isat3_hys::{Dialect, Scope};
 use isat3_solver::Stack;
 use isat3_term::{Formula, Problem, Sort, System, Term, TermMap, Terms};
@@ -79,7 +80,9 @@ impl Session {
 
     /// The conjunction of `;`-terminated constraints in the extended .hys syntax. Primes and `define` are allowed.
     pub fn parse(&mut self, text: &str) -> Result<Expr, Diagnostic> {
-        let parsed = isat3_hys::read_constraints(text, Dialect { extended: true }, &mut self.scope, &mut self.terms);
+        let parsed = with_default_floats(|_| {
+            isat3_hys::read_constraints(text, Dialect { extended: true }, &mut self.scope, &mut self.terms)
+        });
         Ok(self.expr(parsed.map_err(|error| Diagnostic::in_file("string", &error))?.formula))
     }
 
@@ -107,9 +110,8 @@ impl Session {
         let assumptions: Vec<Term> =
             assumptions.iter().map(|assumption| self.state_formula(assumption)).collect::<Result<_, _>>()?;
         let variables = self.variables();
-        let answer = self.stack.solve(&mut self.terms, &variables, &assumptions, &stop);
-
-        Ok(formula_outcome(&self.terms, &variables, answer, self.stack.solver.statistics()))
+        let answer = with_default_floats(|_| self.stack.solve(&mut self.terms, &variables, &assumptions, &stop));
+        Ok(formula_outcome(&self.terms, &variables, answer, self.stack.statistics()).noting_limit(&stop))
     }
 
     /// The problem of one formula over the session's variables, without the session's constraints.

@@ -93,7 +93,7 @@ pub fn run(script: &Script, input: &mut dyn BufRead, output: &mut dyn Write) -> 
             interpreter.damaged_at.get_or_insert(interpreter.marks.len());
         }
     }
-    let (statistics, stack) = (interpreter.stack.solver.statistics(), interpreter.stack);
+    let (statistics, stack) = (interpreter.stack.statistics(), interpreter.stack);
     // Freeing a large search takes long, and the process often ends next. If no thread starts, it is freed here.
     _ = std::thread::Builder::new().spawn(move || drop(stack));
     Ok(Summary { errors, statistics })
@@ -246,11 +246,9 @@ impl<'a> Interpreter<'a> {
                 match self.stack.solve(&mut self.context.fold.terms, &self.context.variables, &assumptions, &stop) {
                     Answer::Satisfiable(witness) => Model::new(witness),
                     Answer::Unsatisfiable => {
+                        let core = self.stack.core(&mut self.context.fold.terms, &stop);
                         let needed = |all: &[(String, Term)]| {
-                            all.iter()
-                                .filter(|one| self.stack.solver.core().contains(&one.1))
-                                .map(|one| one.0.clone())
-                                .collect()
+                            all.iter().filter(|one| core.contains(&one.1)).map(|one| one.0.clone()).collect()
                         };
                         return Last::Unsat([needed(&self.named), needed(assumed)]);
                     }

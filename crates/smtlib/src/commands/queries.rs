@@ -68,7 +68,6 @@ impl Interpreter<'_> {
             (":all-statistics", _) => format!(
                 "({})",
                 self.stack
-                    .solver
                     .statistics()
                     .entries()
                     .iter()

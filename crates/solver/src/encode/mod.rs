@@ -17,13 +17,17 @@ use isat3_term::{Format, Op, Range, Sort, Term, TermMap, Terms};
 use rustc_hash::{FxBuildHasher, FxHashSet};
 
 use crate::cdcl::{Kind, Lit, NumVar};
+use crate::control::{Halt, Halted};
 use crate::network::{Definition, LinearForm};
 use crate::search::State;
-use arithmetic::Number;
+use arithmetic::{Number, Shape};
 pub use builder::{Builder, Relation};
 use floats::Float;
 use logic::Conjunction;
 pub use words::root_span;
+
+const LONGEST_SCALED_SUM: usize = 128;
+const TERMS_BETWEEN_LOOKS: usize = 16;
 
 /// What stands for a declared variable.
 #[derive(Clone, Copy)]
@@ -99,30 +103,44 @@ impl Encoder {
         var
     }
 
-    pub fn assert(&mut self, state: &mut State, terms: &Terms, formula: Term) {
+    /// What a halted call has built only defines new variables, so the call can be repeated.
+    pub fn assert(&mut self, state: &mut State, terms: &Terms, formula: Term, halt: &Halt) -> Result<(), Halted> {
         let (equations, others): (Vec<_>, Vec<_>) = signed_conjuncts(terms, formula)
             .into_iter()
             .partition(|&(part, positive)| positive && aliases::equates_leaves(terms, part));
-        self.require_all(state, terms, &equations);
+        self.require_all(state, terms, &equations, halt)?;
         self.aliases.learn(terms, equations.iter().map(|equation| equation.0));
-        self.require_all(state, terms, &others);
+        self.require_all(state, terms, &others, halt)
     }
 
-    fn require_all(&mut self, state: &mut State, terms: &Terms, parts: &[(Term, bool)]) {
+    fn require_all(
+        &mut self,
+        state: &mut State,
+        terms: &Terms,
+        parts: &[(Term, bool)],
+        halt: &Halt,
+    ) -> Result<(), Halted> {
         let roots: Vec<Term> = parts.iter().map(|part| part.0).collect();
-        for (conjunction, &(_, positive)) in self.encode(state, terms, &roots).into_iter().zip(parts) {
+        for (conjunction, &(_, positive)) in self.encode(state, terms, &roots, halt)?.into_iter().zip(parts) {
             conjunction.negated_if(!positive).require(state);
         }
+        Ok(())
     }
 
-    pub fn literal(&mut self, state: &mut State, terms: &Terms, formula: Term) -> Lit {
-        let conjunction = self.encode(state, terms, &[formula]).remove(0);
+    pub fn literal(&mut self, state: &mut State, terms: &Terms, formula: Term, halt: &Halt) -> Result<Lit, Halted> {
+        let conjunction = self.encode(state, terms, &[formula], halt)?.remove(0);
         let lit = self.builder(state).literal(conjunction);
         self.encoded.insert(formula, Encoded::Formula(lit.into()));
-        lit
+        Ok(lit)
     }
 
-    fn encode(&mut self, state: &mut State, terms: &Terms, roots: &[Term]) -> Vec<Conjunction> {
+    fn encode(
+        &mut self,
+        state: &mut State,
+        terms: &Terms,
+        roots: &[Term],
+        halt: &Halt,
+    ) -> Result<Vec<Conjunction>, Halted> {
         let cone = terms.cone_until(roots, |term| aliases::is_leaf(terms, term) || self.encoded.contains_key(&term));
         let mut uses = TermMap::<u32>::default();
         for &used in cone.iter().flat_map(|&term| terms.operands(term)).chain(roots) {
@@ -130,18 +148,21 @@ impl Encoder {
         }
         state.statistics.work += 40 * cone.len() as u64;
         let mut loose = TermMap::default();
-        for term in cone {
+        for (place, term) in cone.into_iter().enumerate() {
+            if place.is_multiple_of(TERMS_BETWEEN_LOOKS) && halt.is_due() {
+                return Err(Halted);
+            }
             let operands = terms.operands(term).iter().map(|&operand| self.fetch(terms, operand, &mut loose)).collect();
             let mut builder = self.builder(state);
             let value = builder.apply(terms.op(term), operands);
-            if uses[&term] > 1 || value.is_atomic() {
+            if uses[&term] > 1 || value.is_atomic() || terms.op(term) != Op::Add && value.is_long_sum() {
                 let shared = builder.settle(value);
                 self.encoded.insert(term, shared);
             } else {
                 loose.insert(term, value);
             }
         }
-        roots.iter().map(|&root| self.fetch(terms, root, &mut loose).into_formula()).collect()
+        Ok(roots.iter().map(|&root| self.fetch(terms, root, &mut loose).into_formula()).collect())
     }
 
     fn fetch(&self, terms: &Terms, term: Term, loose: &mut TermMap<Encoded>) -> Encoded {
@@ -192,6 +213,11 @@ impl Encoded {
     fn into_float(self) -> Float {
         let Encoded::Float(float) = self else { unreachable!("terms are well sorted") };
         float
+    }
+
+    /// Scaling a sum touches every summand, so doing it at each level of a deep term would be quadratic.
+    fn is_long_sum(&self) -> bool {
+        matches!(self, Encoded::Number(Number { shape: Shape::Sum(form), .. }) if form.len() > LONGEST_SCALED_SUM)
     }
 
     /// Whether keeping it costs nothing that its user could have saved.

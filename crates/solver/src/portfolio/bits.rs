@@ -29,7 +29,7 @@ impl Member for Search {
             Outcome::Refuted(places) => Verdict::Refuted(places),
             Outcome::Solution(point) => {
                 let witness = query.claim.holds_at(&point);
-                debug_assert!(witness.is_some(), "circuits compute what the checker does");
+                debug_assert!(witness.is_some() || query.claim.stop.is_due(), "circuits compute what the checker does");
                 witness.map_or(Verdict::GaveUp, Verdict::Solved)
             }
             Outcome::GaveUp => Verdict::GaveUp,

@@ -215,6 +215,7 @@ impl Portfolio {
             }
             return finding;
         }
-        (candidate.map_or(Answer::Unknown, Answer::Candidate), Vec::new())
+        // A box that the checker had no time for is no candidate.
+        (candidate.filter(|_| !query.claim.stop.is_due()).map_or(Answer::Unknown, Answer::Candidate), Vec::new())
     }
 }

@@ -38,6 +38,7 @@ impl Relaxed {
             terms,
             variables,
             constraints: &[constraints, self.assumptions.as_deref().unwrap_or_default()].concat(),
+            stop: outer.claim.stop,
         };
         action(&mut self.searcher, &Query { claim, asserted: constraints.len(), halt: outer.halt })
     }

@@ -1,6 +1,7 @@
 //! The CDCL search as a member of the portfolio.
 
 use super::{Member, Query};
+use crate::control::Halted;
 use crate::search::{Engine, Exchange, Strategy, Verdict};
 use crate::{Options, Statistics};
 
@@ -13,6 +14,8 @@ pub struct Searcher {
     /// How much of the problem the engine has been told.
     variables: usize,
     assertions: usize,
+    /// The engine has been told all of the current query.
+    is_ready: bool,
     recipe: (Options, Strategy, u64),
     lemma_limit: u64,
 }
@@ -24,9 +27,21 @@ impl Searcher {
             exchange: None,
             variables: 0,
             assertions: 0,
+            is_ready: false,
             recipe: (options.clone(), strategy, seed),
             lemma_limit: MAX_LEMMAS,
         }
+    }
+
+    fn catch_up(&mut self, query: &Query) -> Result<(), Halted> {
+        let (terms, variables) = (query.claim.terms, query.claim.variables);
+        variables[self.variables..].iter().for_each(|&variable| self.engine.declare(terms, variable));
+        self.variables = variables.len();
+        while let Some(&formula) = query.assertions().get(self.assertions) {
+            self.engine.assert(terms, formula, query.halt)?;
+            self.assertions += 1;
+        }
+        self.engine.start(terms, query.assumptions(), query.halt)
     }
 
     fn rebuild_if_bloated(&mut self, query: &Query) {
@@ -44,15 +59,14 @@ impl Searcher {
 
 impl Member for Searcher {
     fn start(&mut self, query: &Query) {
-        let (terms, variables) = (query.claim.terms, query.claim.variables);
-        variables[self.variables..].iter().for_each(|&variable| self.engine.declare(terms, variable));
-        query.assertions()[self.assertions..].iter().for_each(|&formula| self.engine.assert(terms, formula));
-        (self.variables, self.assertions) = (variables.len(), query.asserted);
-        self.engine.start(terms, query.assumptions());
+        self.is_ready = self.catch_up(query).is_ok();
     }
 
     fn run(&mut self, query: &Query, work: u64, _: Option<&Engine>) -> Option<Verdict> {
         self.rebuild_if_bloated(query);
+        if !self.is_ready {
+            return None;
+        }
         if let Some(exchange) = &mut self.exchange {
             exchange.trade(&mut self.engine);
         }

@@ -55,19 +55,10 @@ impl Team {
             // A job whose thread does not start is merely missed.
             let threads: Vec<_> = others
                 .iter_mut()
-                .filter_map(|portfolio| {
-                    thread::Builder::new().spawn_scoped(scope, || race(portfolio, &mut |_| true)).ok()
-                })
+                .filter_map(|portfolio| isat3_host::spawn_scoped(scope, || race(portfolio, &mut |_| true)).ok())
                 .collect();
             let own = race(first, &mut pause);
-            [own]
-                .into_iter()
-                .chain(
-                    threads
-                        .into_iter()
-                        .map(|thread| thread.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))),
-                )
-                .collect()
+            [own].into_iter().chain(threads.into_iter().map(isat3_host::join)).collect()
         });
         findings
             .into_iter()

@@ -176,9 +176,14 @@ mod tests {
                 .into_iter()
                 .zip([values[0], values[2]].map(|whole| Value::Number(whole.clone() >> *exponents.last().unwrap()))),
         );
-        Claim { terms: &relaxation.terms, variables: &relaxation.variables, constraints: &relaxation.constraints }
-            .holds_at(&point)
-            .is_some()
+        Claim {
+            terms: &relaxation.terms,
+            variables: &relaxation.variables,
+            constraints: &relaxation.constraints,
+            stop: &Default::default(),
+        }
+        .holds_at(&point)
+        .is_some()
     }
 
     #[test]

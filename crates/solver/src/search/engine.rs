@@ -9,7 +9,7 @@ use super::share::Share;
 use super::{State, proposal};
 use crate::cdcl::cell::int_range;
 use crate::cdcl::{Conflict, Kind, Lit, NumVar, Premise, Restarts};
-use crate::control::Options;
+use crate::control::{Halt, Halted, Options};
 use crate::encode::{Encoder, Handle, Relation, root_span};
 use crate::nonlinear::{Affine, FloatSplitter, Identities, Plan, Splitter};
 
@@ -88,9 +88,9 @@ impl Engine {
         self.encoder.declare(&mut self.state, terms, variable);
     }
 
-    pub fn assert(&mut self, terms: &Terms, formula: Term) {
+    pub fn assert(&mut self, terms: &Terms, formula: Term, halt: &Halt) -> Result<(), Halted> {
         self.state.backtrack(0);
-        self.encoder.assert(&mut self.state, terms, formula);
+        self.encoder.assert(&mut self.state, terms, formula, halt)
     }
 
     fn numeric(&self, variable: Term) -> Option<NumVar> {
@@ -120,11 +120,13 @@ impl Engine {
     }
 
     /// Begins a search under new assumptions.
-    pub fn start(&mut self, terms: &Terms, assumptions: &[Term]) {
+    pub fn start(&mut self, terms: &Terms, assumptions: &[Term], halt: &Halt) -> Result<(), Halted> {
         self.state.backtrack(0);
         self.candidates.reset(&mut self.state);
-        self.assumptions =
-            assumptions.iter().map(|&formula| self.encoder.literal(&mut self.state, terms, formula)).collect();
+        self.assumptions = assumptions
+            .iter()
+            .map(|&formula| self.encoder.literal(&mut self.state, terms, formula, halt))
+            .collect::<Result<_, _>>()?;
         self.state.network.gates.want(&self.assumptions);
         if self.strategy == Strategy::Linearize {
             for form in self.identities.find(&self.state.network, &mut self.state.statistics.work) {
@@ -134,6 +136,7 @@ impl Engine {
             }
         }
         self.state.backtrack(0);
+        Ok(())
     }
 
     /// Searches until there is a verdict or work reaches `pause`.

@@ -1,5 +1,6 @@
 //! The whole solver on random formulas. The oracle is the checker, which shares no code with the search.
 
+mod chains;
 mod generator;
 mod machine;
 
@@ -17,7 +18,9 @@ fn solver_for(generator: &Generator, method: Method) -> Solver {
 }
 
 fn holds(generator: &Generator, constraints: &[Term], point: &Assignment) -> bool {
-    Claim { terms: &generator.terms, variables: &generator.variables, constraints }.holds_at(point).is_some()
+    Claim { terms: &generator.terms, variables: &generator.variables, constraints, stop: &Stop::default() }
+        .holds_at(point)
+        .is_some()
 }
 
 #[test]

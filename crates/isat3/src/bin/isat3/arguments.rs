@@ -8,6 +8,7 @@ use clap::builder::{PossibleValuesParser, TypedValueParser};
 use clap::{ArgAction, CommandFactory, Parser};
 use isat3::{Diagnostic, Engine, Model, Multiplier, Settings, Syntax};
 
+use crate::numbers;
 use crate::report::Style;
 
 const ENGINES: [(&str, Engine); 6] = [
@@ -32,7 +33,7 @@ const MULTIPLIERS: [(&str, Multiplier); 5] = [
 #[command(after_help = "Every verdict exits with 0, every error with 1, and dead code under --fail-on-dead with 2.")]
 pub struct Arguments {
     /// The model, or - for standard input
-    #[arg(required_unless_present_any = ["generate", "smt2"])]
+    #[arg(required_unless_present_any = ["generate", "smt2", "preprocessor_flags"])]
     file: Option<PathBuf>,
 
     /// Print the manual page, or completions for a shell
@@ -68,19 +69,19 @@ pub struct Arguments {
     print_hex: bool,
 
     /// Never split a real interval narrower than this [default: 0.1, tightened as needed]
-    #[arg(long, value_name = "WIDTH", allow_hyphen_values = true)]
+    #[arg(long, value_name = "WIDTH", value_parser = numbers::real, allow_hyphen_values = true)]
     msw: Option<f64>,
 
     /// Ignore a deduced real bound that gains less than this [default: chosen by the search]
-    #[arg(long, visible_alias = "prabs", value_name = "PROGRESS", allow_hyphen_values = true)]
+    #[arg(long, visible_alias = "prabs", value_name = "PROGRESS", value_parser = numbers::real, allow_hyphen_values = true)]
     mpr: Option<f64>,
 
     /// The first depth to search for a trace
-    #[arg(long, value_name = "DEPTH", default_value_t = 0, value_parser = depth, allow_hyphen_values = true)]
+    #[arg(long, value_name = "DEPTH", default_value_t = 0, value_parser = numbers::depth, allow_hyphen_values = true)]
     pub start_depth: usize,
 
     /// The last depth to search for a trace
-    #[arg(long, value_name = "DEPTH", value_parser = depth, allow_hyphen_values = true)]
+    #[arg(long, value_name = "DEPTH", value_parser = numbers::depth, allow_hyphen_values = true)]
     pub max_depth: Option<usize>,
 
     /// Only search for traces: no k-induction and no IC3
@@ -108,8 +109,12 @@ pub struct Arguments {
     pub plot: Option<PathBuf>,
 
     /// Give up with UNKNOWN after this much wall-clock time
-    #[arg(long, value_name = "SECONDS", value_parser = seconds, allow_hyphen_values = true)]
+    #[arg(long, value_name = "SECONDS", value_parser = numbers::seconds, allow_hyphen_values = true)]
     pub timeout: Option<Duration>,
+
+    /// Give up with UNKNOWN beyond this much memory: megabytes, or a size such as 4G
+    #[arg(long, value_name = "SIZE", value_parser = numbers::bytes, allow_hyphen_values = true)]
+    pub max_memory: Option<u64>,
 
     /// Report the guards whose two sides can come within this distance
     #[arg(long, value_name = "DELTA", allow_hyphen_values = true, conflicts_with_all = ["smt2", "emit_smt2", "dead_code", "table", "csv", "plot", "invariant"])]
@@ -124,12 +129,11 @@ pub struct Arguments {
     engine: Engine,
 
     /// How the bit-level engine multiplies
-
     #[arg(long, value_parser = one_of(&MULTIPLIERS), default_value = "mixed", help_heading = "Engines")]
     multiplier: Multiplier,
 
     /// The relative error of a product under --engine cord [default: 0.001]
-    #[arg(long, value_name = "ERROR", allow_hyphen_values = true, help_heading = "Engines")]
+    #[arg(long, value_name = "ERROR", value_parser = numbers::real, allow_hyphen_values = true, help_heading = "Engines")]
     cord_precision: Option<f64>,
 
     /// Read FILE as C, and report which of its blocks are dead
@@ -157,18 +161,32 @@ pub struct Arguments {
     pub emit_tests: bool,
 
     /// Flags for the C preprocessor
-    #[arg(last = true, value_name = "FLAGS", help_heading = "Dead code", requires = "dead_code")]
+    #[arg(last = true, value_name = "FLAGS", help_heading = "Dead code")]
     pub preprocessor_flags: Vec<String>,
 }
 
 impl Arguments {
     /// A usage error exits with iSAT3's 1, where clap would use 2.
     pub fn parse_or_exit() -> Self {
-        Self::try_parse().unwrap_or_else(|error| {
+        Self::try_parse().and_then(Self::with_file_after_dashes).unwrap_or_else(|error| {
             // Whoever closed the stream does not want the text.
             let _ = error.print();
             process::exit(error.use_stderr().into())
         })
+    }
+
+    /// `--` also serves to end the options, as in `isat3 -- -odd-name.hys`.
+    fn with_file_after_dashes(mut self) -> Result<Self, clap::Error> {
+        if self.file.is_none() && !self.preprocessor_flags.is_empty() {
+            self.file = Some(self.preprocessor_flags.remove(0).into());
+        }
+        match self.preprocessor_flags.first().filter(|_| !self.dead_code) {
+            Some(extra) => Err(Self::command().error(
+                clap::error::ErrorKind::UnknownArgument,
+                format!("unexpected argument '{extra}': flags after the file and '--' need --dead-code"),
+            )),
+            None => Ok(self),
+        }
     }
 
     pub fn file(&self) -> &Path {
@@ -229,6 +247,7 @@ impl Arguments {
         settings.set_multiplier(self.multiplier);
         settings.set_engine(self.engine);
         settings.set_jobs(self.jobs)?;
+        settings.set_memory_limit(self.max_memory);
         settings.set_proofs(!self.no_proofs);
         Ok(settings)
     }
@@ -250,17 +269,4 @@ impl Arguments {
 fn one_of<T: Copy + Send + Sync>(table: &'static [(&'static str, T)]) -> impl TypedValueParser<Value = T> {
     PossibleValuesParser::new(table.iter().map(|entry| entry.0))
         .map(|name| table.iter().find(|entry| entry.0 == name).expect("clap has checked the name").1)
-}
-
-fn depth(text: &str) -> Result<usize, String> {
-    text.parse().map_err(|_| format!("expected a whole number from 0 to {}", usize::MAX))
-}
-
-fn seconds(text: &str) -> Result<Duration, &'static str> {
-    match text.parse::<f64>() {
-        Ok(seconds) if seconds > 0.0 && seconds.is_finite() => {
-            Ok(Duration::try_from_secs_f64(seconds).unwrap_or(Duration::MAX))
-        }
-        _ => Err("expected a finite number of seconds above 0"),
-    }
 }

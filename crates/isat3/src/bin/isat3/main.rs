@@ -5,6 +5,7 @@ mod console;
 mod files;
 mod findings;
 mod guards;
+mod numbers;
 mod report;
 mod scripts;
 mod status;
@@ -16,6 +17,7 @@ use std::convert::Infallible;
 use std::sync::Arc;
 
 use isat3::{Diagnostic, Interrupt, Solver};
+use isat3_host::Limit;
 
 use arguments::Arguments;
 use console::Console;
@@ -43,7 +45,7 @@ fn main() {
 fn run(arguments: &Arguments, console: &Arc<Console>) -> Result<Infallible, Diagnostic> {
     let mut settings = arguments.settings()?;
     let interrupt = Interrupt::default();
-    let watchdog = Watchdog::start(arguments.timeout, interrupt.clone(), console);
+    let watchdog = Watchdog::start(arguments.timeout, arguments.max_memory, interrupt.clone(), console);
 
     console.print(|report| report.opening(arguments.file()));
     let model = arguments.model()?;
@@ -55,10 +57,11 @@ fn run(arguments: &Arguments, console: &Arc<Console>) -> Result<Infallible, Diag
     settings.set_time_limit(watchdog.time_left());
     let mut solver = Solver::new(model, settings);
     let outcome = solver.solve(&interrupt, |progress| console.print(|report| report.progress(progress)));
+    let cause = outcome.ran_out_of_memory().then_some(Limit::Memory).or(watchdog.cause());
     if let Err(error) = files::write_all(arguments, &outcome) {
         // The verdict may have taken hours, so it is printed all the same.
-        console.print(|report| report.outcome(&outcome, watchdog.cause()).and_then(|()| report.flush()));
+        console.print(|report| report.outcome(&outcome, cause).and_then(|()| report.flush()));
         console.fail(error);
     }
-    console.finish(|report| report.outcome(&outcome, watchdog.cause()))
+    console.finish(|report| report.outcome(&outcome, cause))
 }

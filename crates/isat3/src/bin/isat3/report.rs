@@ -7,6 +7,7 @@ use std::io::{self, BufWriter, Stdout, Write};
 use std::path::Path;
 
 use isat3::{Entry, Model, Outcome, Progress, Verdict};
+use isat3_host::Limit;
 use nix::sys::resource::{UsageWho, getrusage};
 use nix::sys::time::TimeValLike;
 
@@ -24,13 +25,6 @@ pub struct Style {
     pub hexadecimal: bool,
     pub json: bool,
     pub table: bool,
-}
-
-/// Why a search was cut short.
-#[derive(Clone, Copy)]
-pub enum Cause {
-    Timeout,
-    Interrupt,
 }
 
 /// How far the run has got.
@@ -109,7 +103,7 @@ impl Report {
         if let Stage::System { depth, .. } = self.stage { Some(depth) } else { None }
     }
 
-    pub fn outcome(&mut self, outcome: &Outcome, cause: Option<Cause>) -> io::Result<()> {
+    pub fn outcome(&mut self, outcome: &Outcome, cause: Option<Limit>) -> io::Result<()> {
         self.status.clear();
         outcome.caveat().into_iter().for_each(complain);
         if self.style.json {
@@ -130,15 +124,16 @@ impl Report {
         }
     }
 
-    fn explain(&self, cause: Cause) {
+    fn explain(&self, cause: Limit) {
         let cause = match cause {
-            Cause::Timeout => "timeout",
-            Cause::Interrupt => "interrupted",
+            Limit::Time => "timeout",
+            Limit::Interrupt => "interrupted",
+            Limit::Memory => "the memory limit was reached",
         };
         complain(format_args!("isat3: {cause} {}", self.stage));
     }
 
-    pub fn give_up(&mut self, cause: Cause) -> io::Result<()> {
+    pub fn give_up(&mut self, cause: Limit) -> io::Result<()> {
         self.status.clear();
         // On a terminal the note belongs after the depth lines. It is wanted even if they cannot be written.
         let flushed = self.flush();

@@ -1,4 +1,4 @@
-//! Ends a run in UNKNOWN on a timeout or Ctrl-C, whatever the main thread is doing.
+//! Ends a run in UNKNOWN at a limit or on Ctrl-C, whatever the main thread is doing.
 //!
 //! The search is asked first, so that it can hand over its statistics. Reading and parsing cannot be asked.
 
@@ -8,11 +8,11 @@ use std::thread;
 use std::time::{Duration, Instant};
 
 use isat3::Interrupt;
+use isat3_host::{Limit, Stop};
 use signal_hook::consts::SIGINT;
 use signal_hook::flag;
 
 use crate::console::Console;
-use crate::report::Cause;
 
 const POLL_PERIOD: Duration = Duration::from_millis(10);
 /// How long the main thread has to end the run by itself.
@@ -20,18 +20,22 @@ const GRACE: Duration = Duration::from_millis(50);
 
 #[derive(Clone)]
 pub struct Watchdog {
-    deadline: Option<Instant>,
-    signalled: Arc<AtomicBool>,
+    /// Its interrupt is Ctrl-C.
+    stop: Stop,
 }
 
 impl Watchdog {
-    pub fn start(timeout: Option<Duration>, interrupt: Interrupt, console: &Arc<Console>) -> Self {
-        let deadline = timeout.and_then(|timeout| Instant::now().checked_add(timeout));
-        let watchdog = Watchdog { deadline, signalled: Arc::default() };
+    pub fn start(
+        timeout: Option<Duration>,
+        max_memory: Option<u64>,
+        interrupt: Interrupt,
+        console: &Arc<Console>,
+    ) -> Self {
+        let watchdog = Watchdog { stop: Stop::default().renewed(timeout).with_memory_limit(max_memory) };
         // A reader that has stalled blocks even the last line. From then on, Ctrl-C kills as usual.
         let overdue = Arc::new(AtomicBool::new(false));
         if let Err(error) = flag::register_conditional_default(SIGINT, Arc::clone(&overdue))
-            .and_then(|_| flag::register(SIGINT, Arc::clone(&watchdog.signalled)))
+            .and_then(|_| flag::register(SIGINT, Arc::clone(&watchdog.stop.interrupt)))
         {
             log::warn!("Ctrl-C will end the process without a verdict: {error}");
         }
@@ -47,17 +51,14 @@ impl Watchdog {
     }
 
     pub fn time_left(&self) -> Option<Duration> {
-        self.deadline.map(|deadline| deadline.saturating_duration_since(Instant::now()))
+        self.stop.deadline.map(|deadline| deadline.saturating_duration_since(Instant::now()))
     }
 
-    pub fn cause(&self) -> Option<Cause> {
-        if self.signalled.load(Ordering::Relaxed) {
-            return Some(Cause::Interrupt);
-        }
-        self.time_left().filter(Duration::is_zero).map(|_| Cause::Timeout)
+    pub fn cause(&self) -> Option<Limit> {
+        self.stop.reached()
     }
 
-    fn wait(&self) -> Cause {
+    fn wait(&self) -> Limit {
         loop {
             if let Some(cause) = self.cause() {
                 return cause;
