@@ -155,7 +155,7 @@ struct isat3_node *isat3_node_create_nonary_operation(struct isat3 *is3, i3_type
 void isat3_node_destroy(struct isat3 *is3, struct isat3_node *node);
 const i3_char_t *isat3_node_get_variable_name(struct isat3 *is3, struct isat3_node *variable);
 
-/* A timeout is in microseconds, and 0 is none. These two start from scratch, without the added constraints. */
+/* A timeout is in microseconds; 0 or less is none. These two start from scratch, without the added constraints. */
 i3_type_t isat3_solve_expr(struct isat3 *is3, struct isat3_node *expr, i3_usecs_t timeout);
 i3_type_t isat3_solve_bmc(struct isat3 *is3, struct isat3_node *init, struct isat3_node *trans,
     struct isat3_node *target, i3_tframe_t start_tframe, i3_tframe_t max_tframe, i3_usecs_t timeout);
@@ -173,7 +173,8 @@ const i3_char_t *isat3_get_result_string(i3_type_t result);
 i3_bool_t isat3_result_contains_solution(i3_type_t result);
 i3_bool_t isat3_result_contains_possible_solution(i3_type_t result);
 
-/* Of the last result. A single formula has time frame 0 only. */
+/* Of the last result. A single formula has time frame 0 only.
+ * After SAFE the values are those of a longest run up to the last time frame, and past its end the declared ranges. */
 i3_tframe_t isat3_get_tframe(struct isat3 *is3);
 i3_truthval_t isat3_get_truth_value(struct isat3 *is3, struct isat3_node *variable, i3_tframe_t tframe);
 i3_double_t isat3_get_lower_bound(struct isat3 *is3, struct isat3_node *variable, i3_tframe_t tframe);

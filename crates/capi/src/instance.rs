@@ -7,8 +7,10 @@ use std::ffi::{CString, c_long};
 use std::fs::File;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
-use api::{Expr, Outcome, Session, Settings};
+use api::{Expr, Outcome, Session, Settings, Type};
+use isat3_host::with_default_floats;
 
+use crate::last_run::LastRun;
 use crate::settings::Choices;
 use crate::{Shell, Text};
 
@@ -22,7 +24,11 @@ pub struct Instance {
     /// The names handed out so far, which must stay valid.
     pub names: HashMap<String, CString>,
     pub backtrack_points: Vec<Option<String>>,
+    /// The types of the variables, in the order of their declarations.
+    pub types: Vec<Type>,
     pub outcome: Option<Outcome>,
+    /// After SAFE.
+    pub last_run: Option<LastRun>,
     pub trace: Option<File>,
     /// A constraint could not be added, so the backtrack points from this many on hold fewer than the caller meant.
     pub incomplete_from: Option<usize>,
@@ -49,7 +55,11 @@ pub fn call<T>(handle: Handle, fallback: T, body: impl FnOnce(&mut Instance) -> 
         report_stray(&*Box::<dyn Error>::from("expected an instance, not NULL"));
         return fallback;
     };
-    let result = if instance.is_broken { None } else { catch_unwind(AssertUnwindSafe(|| body(instance))).ok() };
+    let result = if instance.is_broken {
+        None
+    } else {
+        catch_unwind(AssertUnwindSafe(|| with_default_floats(|_| body(instance)))).ok()
+    };
     instance.is_broken = result.is_none();
     result.unwrap_or_else(|| Err("an internal error has made this instance unusable".into())).unwrap_or_else(|error| {
         instance.error = message(&*error);
@@ -72,7 +82,9 @@ fn create(memory: *mut Shell<Instance>, choices: &Choices) -> *mut Shell<Instanc
         nodes,
         names,
         backtrack_points: Vec::new(),
+        types: Vec::new(),
         outcome: None,
+        last_run: None,
         trace,
         incomplete_from: None,
         error: CString::default(),

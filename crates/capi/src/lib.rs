@@ -6,9 +6,11 @@
 //! instance is used by one thread at a time. Nodes are numbers that are looked up, so any value is safe for them.
 
 mod instance;
+mod last_run;
 mod nodes;
 mod settings;
 mod solving;
+mod values;
 
 use std::ffi::{CStr, c_char};
 

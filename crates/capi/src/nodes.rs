@@ -63,7 +63,11 @@ fn create(handle: Handle, make: impl FnOnce(&mut Instance) -> Fallible<Expr>) ->
 }
 
 fn declare(handle: Handle, name: Text, ty: Type) -> Node {
-    create(handle, |instance| Ok(instance.session.declare(&name.read()?, ty)?))
+    create(handle, |instance| {
+        let variable = instance.session.declare(&name.read()?, ty)?;
+        instance.types.push(ty);
+        Ok(variable)
+    })
 }
 
 fn operate(handle: Handle, (first, operators): (u32, &[Operator]), code: u32, nodes: &[Node]) -> Node {

@@ -48,6 +48,8 @@ fn programs_run_statically_shared_as_cpp_and_under_valgrind() {
             .args(["--error-exitcode=1", "--leak-check=full", "--errors-for-leak-kinds=definite,indirect"])
             .arg(&program));
     }
-    compile(&["cc"], "tests/misuse.c", &shared, &program);
-    run(&mut Command::new(&program));
+    for source in ["tests/misuse.c", "tests/host.c"] {
+        compile(&["cc"], source, &shared, &program);
+        run(&mut Command::new(&program));
+    }
 }

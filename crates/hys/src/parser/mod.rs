@@ -32,6 +32,8 @@ pub(crate) struct Parser<'a> {
     /// Generated files repeat their numbers, and converting one allocates.
     literals: FxHashMap<&'a str, Term>,
     primes_allowed: bool,
+    /// The text is a string of the APIs, which has no declarations.
+    is_fragment: bool,
     /// Whether the current statement mentions a primed variable, directly or through a define.
     saw_prime: bool,
     warnings: Vec<Diagnostic>,
@@ -62,6 +64,7 @@ impl<'a> Parser<'a> {
             stacks: Stacks::default(),
             literals: FxHashMap::default(),
             primes_allowed: false,
+            is_fragment: false,
             saw_prime: false,
             warnings: Vec::new(),
             unlisted_warnings: 0,
@@ -77,7 +80,18 @@ impl<'a> Parser<'a> {
 
     fn advance(&mut self) -> Token<'a> {
         self.previous = std::mem::replace(&mut self.token, self.lexer.next_token());
+        self.free_declaration_word();
         self.previous
+    }
+
+    /// Where nothing is declared, a word of declarations can be a name: iSAT3's clients call variables `real`.
+    fn free_declaration_word(&mut self) {
+        if self.is_fragment
+            && matches!(self.token.kind, Kind::Type(_) | Kind::Static | Kind::Section(_))
+            && (self.previous.kind == Kind::Define || self.scope.meaning(self.token.text).is_some())
+        {
+            self.token.kind = Kind::Name;
+        }
     }
 
     fn accept(&mut self, kind: Kind) -> bool {

@@ -39,7 +39,8 @@ impl Parser<'_> {
     }
 
     pub(crate) fn fragment(&mut self) -> Parsed<Term> {
-        self.primes_allowed = true;
+        (self.primes_allowed, self.is_fragment) = (true, true);
+        self.free_declaration_word();
         let formula = self.body(false)?;
         self.expect(Kind::End, "a constraint", "leave out the names of sections")?;
         Ok(formula)
