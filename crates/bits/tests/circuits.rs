@@ -170,6 +170,14 @@ fn float_operators_are_exact() {
     }
 }
 
+/// With many exponents for few digits, the power of two is reduced by squaring.
+#[test]
+fn remainders_of_distant_floats_are_exact() {
+    for operand in [floats(4, 2), floats(4, 3)] {
+        check(Op::Float(FloatOp::Remainder), &[operand.clone(), operand]);
+    }
+}
+
 /// Narrow ranges fold parts of a circuit away.
 #[test]
 fn float_operators_are_exact_on_narrow_ranges() {

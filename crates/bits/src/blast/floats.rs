@@ -41,7 +41,7 @@ pub fn apply(
             return Ok(Signal::Float(circuit.limit(whole, format, rounding)));
         }
         FloatOp::Convert(target, rounding) => return Ok(Signal::Float(circuit.round(a, target, rounding))),
-        FloatOp::Remainder => return afford(span, span).map(|()| Signal::Float(circuit.float_remainder(a, b, format))),
+        FloatOp::Remainder => return Ok(Signal::Float(circuit.float_remainder(a, b, format))),
         FloatOp::Neg => return Ok(Signal::Float(a.with_sign(!a.negative))),
         FloatOp::Abs => return Ok(Signal::Float(a.with_sign(Bit::FALSE))),
         FloatOp::ToWord(word, rounding) => {

@@ -1,7 +1,7 @@
 //! The operations of IEEE 754, before rounding. A result is exact, or has two digits more than the operands, of which
 //! the lowest also stands for all that would follow.
 
-use isat3_term::{Division, Format, Rounding};
+use isat3_term::Rounding;
 
 use super::{Bit, Circuit, Float, Int};
 
@@ -71,19 +71,5 @@ impl Circuit {
         let is_outside = self.and(a.negative, !a.zero);
         let nan = self.or(a.nan, is_outside);
         self.exclusive(Float { nan, exponent: a.exponent.shifted_down(1), significand, ..*a })
-    }
-
-    /// Rounded already, because it is exact. Both operands are taken as whole multiples of the format's least number.
-    pub fn float_remainder(&mut self, a: &Float, b: &Float, format: Format) -> Float {
-        let unit = format.least_exponent();
-        let [dividend, divisor] = [a, b].map(|float| self.in_units(&float.with_sign(Bit::FALSE), unit, usize::MAX));
-        let [quotient, remainder] = self.divide(Division::Euclidean, &dividend, &divisor);
-        let (is_past_half, lack) =
-            (self.less_or(&divisor, &remainder.shifted_up(1), quotient.bit(0)), self.subtract(&divisor, &remainder));
-        let (size, negative) = (self.choose(is_past_half, &lack, &remainder), self.xor(a.negative, is_past_half));
-        let exact = self.normalize(negative, size.narrowed(0, &size.highest).bits, &Int::constant(unit));
-        let rounded = self.round(&exact, format, Rounding::TowardZero);
-        let (result, nan) = (self.choose_float(b.infinite, a, &rounded), self.any([a.nan, b.nan, a.infinite, b.zero]));
-        self.exclusive(Float { nan, ..result })
     }
 }

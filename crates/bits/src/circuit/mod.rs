@@ -7,6 +7,7 @@ mod abstraction;
 mod divide;
 mod float;
 mod float_arithmetic;
+mod float_remainder;
 mod gates;
 mod integer;
 mod multiply;

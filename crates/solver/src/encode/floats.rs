@@ -89,7 +89,8 @@ impl Builder<'_> {
                 x.nan,
             ),
             FloatOp::Convert(format, rounding) => self.convert(x, format, rounding),
-            FloatOp::FusedMulAdd(_) | FloatOp::Remainder => self.any_float(x.format),
+            FloatOp::FusedMulAdd(_) => self.any_float(x.format),
+            FloatOp::Remainder => self.float_remainder(x, y),
             FloatOp::FromBits(_) => unreachable!("its operand is an integer"),
         };
         Encoded::Float(Float { defined, ..result })
@@ -240,6 +241,19 @@ impl Builder<'_> {
             self.confine(rank, ranks(format));
         }
         Float { format, nan, rank: LinearForm::variable(rank), defined: Lit::TRUE }
+    }
+
+    /// Only where it is NaN, and that it is no larger than either operand.
+    fn float_remainder(&mut self, x: &Float, y: &Float) -> Float {
+        let causes = [x.nan, y.nan, self.is_infinite(x), self.is_zero_float(y)];
+        let remainder = Float { nan: self.or(&causes), ..self.any_float(x.format) };
+        let size = self.absolute(&remainder).rank;
+        for operand in [x, y] {
+            let limit = self.absolute(operand).rank;
+            let is_within = self.compare(size.clone().minus(limit), Relation::AtMost);
+            self.state.add_clause(&[remainder.nan, is_within]);
+        }
+        remainder
     }
 
     /// For operations that have no narrowing rule. The checker and the other engines know them exactly.
