@@ -2,11 +2,20 @@
 //!
 //! Some rules assume that operands are defined wherever their value matters, as both front ends ensure.
 
+mod patience;
+
 use isat3_term::{FloatOp, IntOp, Op, Sort, Term, Terms, Word};
 use rug::Rational;
 
+pub use patience::Patience;
+
+/// A sum or product of constants with more machine words than this is folded pair by pair, so that it can be given up.
+const WORDS_AT_ONCE: usize = 1024;
+
 pub struct Folder {
     pub terms: Terms,
+    /// Once it has run out, constants are no longer folded.
+    pub patience: Patience,
     pub yes: Term,
     pub no: Term,
 }
@@ -14,7 +23,7 @@ pub struct Folder {
 impl Default for Folder {
     fn default() -> Self {
         let mut terms = Terms::new();
-        Folder { yes: terms.boolean(true), no: terms.boolean(false), terms }
+        Folder { yes: terms.boolean(true), no: terms.boolean(false), terms, patience: Patience::default() }
     }
 }
 
@@ -40,12 +49,31 @@ impl Folder {
             (Op::Equal, ..) if operands[0] == operands[1] => return self.yes,
             _ => {}
         }
-        let term = self.terms.apply(op, operands);
         if !operands.iter().all(|&operand| self.is_constant(operand)) {
+            return self.terms.apply(op, operands);
+        }
+        let words = operands.iter().map(|&operand| self.words(operand)).sum();
+        if matches!(op, Op::Add | Op::Mul) && operands.len() > 2 && words > WORDS_AT_ONCE {
+            return operands[1..].iter().fold(operands[0], |so_far, &operand| self.apply(op, &[so_far, operand]));
+        }
+        let term = self.terms.apply(op, operands);
+        if !self.patience.spend(words) {
             return term;
         }
         let value = isat3_certify::evaluate(&self.terms, &Default::default(), &[term]).remove(0);
-        value.map_or(term, |value| self.terms.constant(&value))
+        let folded = value.map_or(term, |value| self.terms.constant(&value));
+        self.patience.spend(self.words(folded));
+        folded
+    }
+
+    /// About how many machine words a constant takes as a fraction.
+    pub fn words(&self, constant: Term) -> usize {
+        let bits = match (self.terms.as_number(constant), self.terms.as_float(constant)) {
+            (Some(value), _) => value.numer().significant_digits::<bool>() + value.denom().significant_digits::<bool>(),
+            (_, Some(value)) => value.format.max_exponent() as usize,
+            _ => 0,
+        };
+        1 + bits / 64
     }
 
     pub fn float(&mut self, op: FloatOp, operands: &[Term]) -> Term {
