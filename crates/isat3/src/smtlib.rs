@@ -10,14 +10,15 @@ use crate::{Interrupt, Model, Settings};
 /// What a script's error does to the commands after it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum OnError {
-    /// They are not run, unless the failed command was only a query.
+    /// They are not run, unless the failed command was only a query and the script has not asked for `:error-behavior`.
     Stop,
-    /// They are run, but no verdict is given while an assertion is missing.
+    /// They are run, but `sat` is withheld while an assertion that may be valid is missing.
     Continue,
 }
 
 /// Runs a script, answering each command before it reads the next. Returns the number of errors that it reported.
-/// The time limit of `settings` applies to each check.
+/// The time limit of `settings` applies to each check, with the commands that lead up to it.
+/// The script cannot write files: an output channel other than its default or `"stdout"` is `unsupported`.
 ///
 /// ```
 /// use isat3::smtlib::{OnError, run};
@@ -29,11 +30,33 @@ pub enum OnError {
 /// # Ok::<(), std::io::Error>(())
 /// ```
 pub fn run(
+    input: impl BufRead + Send,
+    output: impl Write + Send,
+    on_error: OnError,
+    settings: &Settings,
+    interrupt: &Interrupt,
+) -> io::Result<usize> {
+    run_script(input, output, on_error, settings, interrupt, false)
+}
+
+/// Like [`run`], but the script's output channels may append to any file that the process can write.
+pub fn run_trusted(
+    input: impl BufRead + Send,
+    output: impl Write + Send,
+    on_error: OnError,
+    settings: &Settings,
+    interrupt: &Interrupt,
+) -> io::Result<usize> {
+    run_script(input, output, on_error, settings, interrupt, true)
+}
+
+fn run_script(
     mut input: impl BufRead + Send,
     mut output: impl Write + Send,
     on_error: OnError,
     settings: &Settings,
     interrupt: &Interrupt,
+    may_redirect: bool,
 ) -> io::Result<usize> {
     let (options, stop) = (settings.options.clone(), settings.stop_from_now(interrupt));
     let script = isat3_smtlib::Script {
@@ -41,6 +64,7 @@ pub fn run(
         stop,
         time_limit: settings.time_limit,
         is_dialogue: on_error == OnError::Continue,
+        may_redirect,
     };
     let summary = if on_error == OnError::Stop && matches!(input.fill_buf()?, [0xff, 0xfe, ..] | [0xfe, 0xff, ..]) {
         let mut bytes = Vec::new();

@@ -1,39 +1,35 @@
-//! S-expressions to terms: binders, names, literals and defined functions. The theories do the operators.
+//! S-expressions to terms: binders, annotations and names. The theories do the operators.
 
-use std::rc::Rc;
+use crate::context::{Context, Symbol};
+use crate::fault::{Cause, Checked};
+use crate::reader::{Kind, MAX_NESTING, Sexp};
+use crate::sorts::{Type, Typed};
 
-use rug::ops::Pow;
-use rug::{Integer, Rational};
-
-use crate::context::{Context, Function, Symbol};
-use crate::reader::{Checked, Kind, MAX_NESTING, Sexp};
-use crate::sorts::{MAX_WIDTH, Type, Typed};
-
-/// Definitions that call each other twice can double the work with each line.
-const MAX_CALLS: usize = 1_000_000;
-const MAX_DECIMAL_EXPONENT: u32 = 100_000;
+/// Without indices or limits, these fail only if they are misused.
+const PLAIN_OPERATORS: [&str; 22] = [
+    "not", "=>", "and", "or", "xor", "=", "distinct", "ite", "+", "-", "*", "/", "div", "mod", "abs", "<", "<=", ">",
+    ">=", "to_real", "to_int", "is_int",
+];
 
 impl Context {
+    /// One that is to be asserted or assumed.
     pub fn formula(&mut self, sexp: &Sexp) -> Checked<isat3_term::Term> {
-        self.term_of_sort(sexp, Type::Bool).map(|formula| formula.term)
+        let formula = self.term_of_sort(sexp, Type::Bool)?.term;
+        self.check_quantifiers(formula).map(|()| formula)
     }
 
     /// An integer passes for a real.
     pub fn term_of_sort(&mut self, sexp: &Sexp, ty: Type) -> Checked<Typed> {
-        let value = self.term(sexp)?;
-        if value.ty == ty || (value.ty, ty) == (Type::Int, Type::Real) {
-            Ok(ty.of(value.term))
-        } else {
-            Err(sexp.fault(format_args!("expected a term of sort {ty}, but this has sort {}", value.ty)))
-        }
+        of_sort(sexp, self.term(sexp)?, ty)
     }
 
     pub fn term(&mut self, sexp: &Sexp) -> Checked<Typed> {
         self.depth += 1;
         let value = match sexp.items() {
-            _ if self.depth > MAX_NESTING => {
-                Err(sexp.fault(format_args!("nested too deeply: the limit is {MAX_NESTING} levels")))
-            }
+            _ if self.depth > MAX_NESTING => Err(sexp
+                .fault(format_args!("nested too deeply: the limit is {MAX_NESTING} levels"))
+                .because(Cause::Beyond)),
+            _ if sexp.is_unread() || !self.fold.patience.spend(1) => Err(sexp.stopped()),
             Some([head, rest @ ..]) => self.compound(sexp, head, rest),
             _ => self.atom(sexp),
         };
@@ -53,86 +49,48 @@ impl Context {
             }
             (Some("!"), [inner, attributes @ ..]) => {
                 let value = self.term(inner)?;
-                name_among(attributes)
-                    .filter(|_| self.horizon.is_none())
-                    .map_or(Ok(()), |name| self.bind(name, Symbol::Value(value)))
-                    .map(|()| value)
+                for label in labels(attributes).filter(|_| self.horizon.is_none()).collect::<Vec<_>>() {
+                    self.bind(label, Symbol::Value(value))?;
+                    self.labels.extend((value.ty == Type::Bool).then(|| (label.to_string(), value.term)));
+                }
+                Ok(value)
             }
             (Some("as"), [inner, sort]) => self.term_of_sort(inner, self.sort(sort, &[])?),
-            (Some("forall" | "exists"), _) => Err(sexp.fault("quantifiers are not supported")),
+            (Some(kind @ ("forall" | "exists")), [variables, body]) => {
+                self.quantified(sexp, kind == "forall", variables.list()?, body)
+            }
             (Some("_"), _) => self.operator(sexp, &[]),
-            _ => match head.symbol().ok().and_then(|name| self.symbol(name)).cloned() {
-                Some(Symbol::Function(function)) => self.expand(head, &function, rest),
-                Some(Symbol::Value(value)) if rest.is_empty() => Ok(value),
-                _ => {
-                    let arguments: Vec<Typed> =
-                        rest.iter().map(|argument| self.term(argument)).collect::<Checked<_>>()?;
-                    self.operator(head, &arguments)
+            (Some(binder @ ("lambda" | "match")), _) if self.symbol(binder).is_none() => {
+                Err(sexp.fault(format_args!("{binder} is not supported")).because(Cause::Foreign))
+            }
+            _ => match head.items() {
+                Some([word, function, sort]) if word.word() == Some("as") => {
+                    let ty = self.sort(sort, &[])?;
+                    let value = self.application(function, rest)?;
+                    of_sort(sexp, value, ty)
                 }
+                _ => self.application(head, rest),
             },
         }
     }
 
-    fn with_locals<T>(&mut self, bindings: &[(&str, Typed)], body: impl FnOnce(&mut Self) -> T) -> T {
+    fn application(&mut self, head: &Sexp, rest: &[Sexp]) -> Checked<Typed> {
+        match head.items().is_none().then(|| self.symbol(head.symbol().ok()?)).flatten().cloned() {
+            Some(Symbol::Function(function)) => self.expand(head, &function, rest),
+            Some(Symbol::Value(value)) if rest.is_empty() => Ok(value),
+            Some(Symbol::Unusable(fault)) => Err(fault.moved_to(head)),
+            _ => {
+                let arguments: Vec<Typed> = rest.iter().map(|argument| self.term(argument)).collect::<Checked<_>>()?;
+                self.operator(head, &arguments)
+            }
+        }
+    }
+
+    pub fn with_locals<T>(&mut self, bindings: &[(&str, Typed)], body: impl FnOnce(&mut Self) -> T) -> T {
         bindings.iter().for_each(|&(name, value)| self.locals.entry(name.into()).or_default().push(value));
         let result = body(self);
         bindings.iter().for_each(|(name, _)| _ = self.locals.get_mut(*name).map(Vec::pop));
         result
-    }
-
-    /// The body is elaborated at each call, because what it leaves unspecified depends on the arguments.
-    fn expand(&mut self, head: &Sexp, function: &Function, arguments: &[Sexp]) -> Checked<Typed> {
-        if arguments.len() != function.parameters.len() {
-            return Err(head.fault(format_args!("{head} takes {} arguments", function.parameters.len())));
-        }
-        let values = arguments
-            .iter()
-            .zip(&function.parameters)
-            .map(|(argument, parameter)| self.term_of_sort(argument, parameter.1));
-        let key = (head.symbol()?.to_owned(), values.collect::<Checked<Vec<_>>>()?);
-        if let Some(&known) = self.expansions.get(&key) {
-            return Ok(known);
-        }
-        self.calls += 1;
-        if self.calls > MAX_CALLS {
-            return Err(head.fault(format_args!("too many calls: one command may expand {MAX_CALLS}")));
-        }
-        let value = self.instantiate(function, &key.1)?;
-        self.expansions.insert(key, value);
-        Ok(value)
-    }
-
-    fn instantiate(&mut self, function: &Function, values: &[Typed]) -> Checked<Typed> {
-        let bindings: Vec<_> =
-            function.parameters.iter().map(|parameter| parameter.0.as_str()).zip(values.iter().copied()).collect();
-        let outer = (std::mem::take(&mut self.locals), self.horizon.replace(function.horizon));
-        let value = self.with_locals(&bindings, |context| context.term_of_sort(&function.body, function.result));
-        (self.locals, self.horizon) = outer;
-        value
-    }
-
-    pub fn define_function(&mut self, name: &Sexp, parameters: &[Sexp], result: &Sexp, body: &Sexp) -> Checked<()> {
-        let result = self.sort(result, &[])?;
-        if parameters.is_empty() {
-            let value = self.term_of_sort(body, result)?;
-            return self.bind(name, Symbol::Value(value));
-        }
-        let parameters = parameters
-            .iter()
-            .map(|parameter| parameter.pair().and_then(|(name, sort)| Ok((name.to_owned(), self.sort(sort, &[])?))));
-        let (function, mark) = (
-            Function {
-                parameters: parameters.collect::<Checked<_>>()?,
-                result,
-                body: body.clone(),
-                horizon: self.symbol_count(),
-            },
-            self.mark(),
-        );
-        let samples: Vec<Typed> = function.parameters.iter().map(|(name, ty)| self.variable(name, *ty)).collect();
-        let checked = self.instantiate(&function, &samples);
-        self.undo(mark);
-        checked.and_then(|_| self.bind(name, Symbol::Function(Rc::new(function))))
     }
 
     fn atom(&mut self, sexp: &Sexp) -> Checked<Typed> {
@@ -140,12 +98,14 @@ impl Context {
             match (self.locals.get(name).and_then(|values| values.last()), self.symbol(name)) {
                 (Some(value), _) | (None, Some(Symbol::Value(value))) => return Ok(*value),
                 (None, Some(Symbol::Function(_))) => return Err(sexp.fault(format_args!("{sexp} needs arguments"))),
+                (None, Some(Symbol::Unusable(fault))) => return Err(fault.moved_to(sexp)),
                 (None, None) => {}
             }
         }
-        match (sexp.word().and_then(literal), &sexp.kind) {
-            (Some((ty, value)), _) => Ok(ty.of(self.fold.number(value))),
-            (_, Kind::Text(_)) => Err(sexp.fault("strings are not supported")),
+        match (sexp.word().and_then(|word| self.literal(word)), &sexp.kind) {
+            (Some(value), _) => Ok(value),
+            (_, Kind::Text(_)) => Err(sexp.fault("strings are not supported").because(Cause::Foreign)),
+            _ if self.fold.patience.has_run_out() => Err(sexp.stopped()),
             _ => self.operator(sexp, &[]),
         }
     }
@@ -153,46 +113,41 @@ impl Context {
     fn operator(&mut self, head: &Sexp, arguments: &[Typed]) -> Checked<Typed> {
         let (name, indices) = match head.items() {
             Some([underscore, name, indices @ ..]) if underscore.word() == Some("_") => {
-                (name.symbol()?, indices.iter().map(Sexp::numeral).collect::<Checked<_>>()?)
+                let indices = indices.iter().map(Sexp::numeral).collect::<Checked<_>>();
+                (name.symbol()?, indices.map_err(|fault| fault.because(Cause::Beyond))?)
             }
-            _ => (head.symbol().map_err(|_| head.fault(format_args!("{head} is not a valid term")))?, Vec::new()),
+            _ => {
+                let invalid = |_| head.fault(format_args!("{head} is not a valid term")).because(Cause::Beyond);
+                (head.symbol().map_err(invalid)?, Vec::new())
+            }
         };
-        self.apply(name, &indices, arguments).ok_or_else(|| {
-            let sorts: Vec<String> = arguments.iter().take(8).map(|argument| argument.ty.to_string()).collect();
-            head.fault(if sorts.is_empty() {
-                format!("{head} is not declared")
-            } else {
-                format!("there is no function {head} of ({})", sorts.join(" "))
-            })
-        })
-    }
-}
-
-pub fn name_among(attributes: &[Sexp]) -> Option<&Sexp> {
-    attributes.windows(2).find(|pair| pair[0].word() == Some(":named")).map(|pair| &pair[1])
-}
-
-/// Besides the standard's forms: a sign, a bare point and an exponent, as dReal has them.
-fn literal(word: &str) -> Option<(Type, Rational)> {
-    let digits = |text: &str, radix| {
-        text.chars()
-            .all(|digit| digit.is_digit(radix))
-            .then(|| Integer::from_str_radix(text, radix as i32).ok())
-            .flatten()
-    };
-    for (prefix, radix, bits) in [("#b", 2, 1), ("#x", 16, 4)] {
-        if let Some(text) = word.strip_prefix(prefix) {
-            return Some((
-                Type::BitVec(u32::try_from(text.len() * bits).ok().filter(|&width| width <= MAX_WIDTH)?),
-                digits(text, radix)?.into(),
-            ));
+        match self.apply(name, &indices, arguments) {
+            _ if self.fold.patience.has_run_out() => Err(head.stopped()),
+            Some(value) => Ok(value),
+            None if arguments.is_empty() && self.has_unread_labels => Err(head.stopped()),
+            // The constants of other theories have indices, or names such as `re.none`.
+            None if arguments.is_empty() => {
+                let cause = if indices.is_empty() && !name.contains('.') { Cause::Mistake } else { Cause::Beyond };
+                Err(head.fault(format_args!("{head} is not declared")).because(cause))
+            }
+            None => {
+                let sorts: Vec<String> = arguments.iter().take(8).map(|argument| argument.ty.to_string()).collect();
+                let cause = if PLAIN_OPERATORS.contains(&name) { Cause::Mistake } else { Cause::Beyond };
+                Err(head.fault(format_args!("there is no function {head} of ({})", sorts.join(" "))).because(cause))
+            }
         }
     }
-    let size = word.strip_prefix(['-', '+']).unwrap_or(word);
-    let (mantissa, exponent) = size.split_once(['e', 'E']).unwrap_or((size, "0"));
-    let (whole, fraction) = mantissa.split_once('.').unwrap_or((mantissa, ""));
-    let exponent = exponent.parse::<i32>().ok().filter(|exponent| exponent.unsigned_abs() <= MAX_DECIMAL_EXPONENT)?
-        - i32::try_from(fraction.len()).ok()?;
-    let value = digits(&[whole, fraction].concat(), 10)? * Rational::from(10).pow(exponent);
-    Some((if whole == size { Type::Int } else { Type::Real }, if word.starts_with('-') { -value } else { value }))
+}
+
+fn of_sort(place: &Sexp, value: Typed, ty: Type) -> Checked<Typed> {
+    if value.ty == ty || (value.ty, ty) == (Type::Int, Type::Real) {
+        Ok(ty.of(value.term))
+    } else {
+        Err(place.fault(format_args!("expected a term of sort {ty}, but this has sort {}", value.ty)))
+    }
+}
+
+/// The values of the attributes `:named`.
+pub fn labels(attributes: &[Sexp]) -> impl Iterator<Item = &Sexp> {
+    attributes.windows(2).filter(|pair| pair[0].word() == Some(":named")).map(|pair| &pair[1])
 }

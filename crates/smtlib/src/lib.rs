@@ -5,7 +5,11 @@
 mod commands;
 mod context;
 mod elaborate;
+mod fault;
+mod functions;
+mod literal;
 mod model;
+mod quantifiers;
 mod reader;
 mod sorts;
 mod theories;
@@ -19,16 +23,15 @@ use isat3_solver::{Options, Statistics, Stop};
 
 pub use writer::write_script;
 
-/// Reading and elaboration recurse, up to `reader::MAX_NESTING`. Only the pages in use take memory.
-const STACK_BYTES: usize = 1 << 30;
-
 pub struct Script {
     pub options: Options,
     pub stop: Stop,
-    /// For each check.
+    /// For each check, together with the commands that lead up to it.
     pub time_limit: Option<Duration>,
     /// Go on after an error, as a client at the other end of a pipe expects.
     pub is_dialogue: bool,
+    /// Whether the script may send its output to files and to standard error.
+    pub may_redirect: bool,
 }
 
 pub struct Summary {
@@ -38,11 +41,7 @@ pub struct Summary {
 
 impl Script {
     pub fn run(&self, input: &mut (dyn BufRead + Send), output: &mut (dyn Write + Send)) -> io::Result<Summary> {
-        std::thread::scope(|scope| {
-            let thread = std::thread::Builder::new()
-                .stack_size(STACK_BYTES)
-                .spawn_scoped(scope, || commands::run(self, input, output))?;
-            thread.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))
-        })
+        // Reading and elaboration recurse, up to `reader::MAX_NESTING`.
+        isat3_host::on_large_stack(|| commands::run(self, input, output))?
     }
 }

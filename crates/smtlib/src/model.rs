@@ -1,54 +1,89 @@
 //! Solutions, and their values as SMT-LIB writes them.
 
-use isat3_term::{Assignment, Enclosure, FloatValue, Terms, Value, Witness};
+use isat3_term::{Assignment, Enclosure, FloatValue, Term, Valuation, Value};
 use rug::{Integer, Rational};
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::context::Context;
 use crate::sorts::{ROUNDINGS, Type, Typed};
+use crate::unspecified::Case;
 
+#[derive(Default)]
 pub struct Model {
     /// The variables whose values are known exactly.
     pub exact: Assignment,
     /// All variables, the irrational ones by a double next to them.
     rough: Assignment,
-    /// How many of the context's variables have values. No model outlives a `pop`, which alone takes those away.
-    covered: usize,
+    /// For each case of an unspecified function that has a result, a variable with that value.
+    cases: FxHashMap<Case, Term>,
+    /// The variables that `cases` does not cover yet.
+    unfiled: Vec<Term>,
 }
 
 impl Model {
-    pub fn new(witness: Witness) -> Self {
-        let (mut exact, mut rough) = (Assignment::default(), Assignment::default());
-        for (variable, enclosure) in witness.valuation {
+    /// The valuation may also have variables of popped assertions, whose values mean nothing.
+    pub fn new(valuation: &Valuation, variables: &[Term]) -> Self {
+        let mut model = Model { unfiled: variables.to_vec(), ..Model::default() };
+        for (&variable, enclosure) in variables.iter().filter_map(|variable| valuation.get_key_value(variable)) {
             let Some(value) = enclosure.sample() else { continue };
             if !matches!(enclosure, Enclosure::Number { exact: None, .. }) {
-                exact.insert(variable, value.clone());
+                model.exact.insert(variable, value.clone());
             }
-            rough.insert(variable, value);
+            model.rough.insert(variable, value);
         }
-        Model { exact, rough, covered: 0 }
+        model
     }
 
-    /// A variable that came after the solution takes a plain value, or that of the same unspecified case before.
-    pub fn extend(&mut self, context: &Context) {
-        let covered = std::mem::replace(&mut self.covered, context.variables.len());
-        for &variable in context.variables.iter().skip(covered) {
-            if !self.rough.contains_key(&variable) {
-                let value = context
-                    .earlier_result(variable, &self.exact)
-                    .unwrap_or_else(|| isat3_solver::simulator::value_of(context.fold.terms.sort(variable), 0));
+    /// An approximation is followed by a comment that says so.
+    pub fn spell(&mut self, context: &mut Context, values: &[Typed]) -> Vec<Option<String>> {
+        let roots: Vec<Term> = values.iter().map(|value| value.term).collect();
+        self.extend(context, &roots);
+        let terms = &context.fold.terms;
+        let rough = |value: &Typed| {
+            let near = isat3_certify::approximate(terms, &self.rough, value.term).filter(|_| value.ty == Type::Real)?;
+            Some(format!("{} ; approximately\n", number(&Rational::from_f64(near)?, ".0")))
+        };
+        let exact = isat3_certify::evaluate(terms, &self.exact, &roots).into_iter().zip(values);
+        exact.map(|(exact, value)| exact.map(|exact| spell(&exact, value.ty)).or_else(|| rough(value))).collect()
+    }
+
+    /// Gives values to the variables that no assertion has. An operator's arguments are older than its result.
+    fn extend(&mut self, context: &mut Context, roots: &[Term]) {
+        let mut seen = FxHashSet::default();
+        let mut missing = context.variables_below(roots, |term| !self.rough.contains_key(&term) && seen.insert(term));
+        missing.sort_unstable();
+        for variable in missing {
+            let source = self.first_of_case(context, variable);
+            if let Some(known) = self.rough.get(&source).cloned() {
+                self.rough.insert(variable, known);
+                self.exact.extend(self.exact.get(&source).cloned().map(|known| (variable, known)));
+            } else if let Some(value) = context.possible_value(variable, &self.exact) {
                 self.rough.insert(variable, value.clone());
                 self.exact.insert(variable, value);
             }
         }
     }
 
-    /// An approximation is followed by a comment that says so.
-    pub fn spell(&self, terms: &Terms, value: Typed) -> Option<String> {
-        let exact =
-            isat3_certify::evaluate(terms, &self.exact, &[value.term]).remove(0).map(|exact| spell(&exact, value.ty));
-        let rough = || isat3_certify::approximate(terms, &self.rough, value.term).filter(|_| value.ty == Type::Real);
-        exact.or_else(|| Some(format!("{} ; approximately\n", number(&Rational::from_f64(rough()?)?, ".0"))))
+    /// The variable that first stood for the same function at the same arguments. It may be this one.
+    fn first_of_case(&mut self, context: &mut Context, variable: Term) -> Term {
+        if !context.unspecified.contains_key(&variable) {
+            return variable;
+        }
+        self.unfiled.push(variable);
+        let mut first = variable;
+        for (result, case) in context.cases(&std::mem::take(&mut self.unfiled), &self.exact) {
+            let filed = *self.cases.entry(case).or_insert(result);
+            if result == variable {
+                first = filed;
+            }
+        }
+        first
     }
+}
+
+/// Some value of the sort.
+pub fn plain_value(ty: Type) -> String {
+    spell(&isat3_solver::simulator::value_of(ty.representation().0, 0), ty)
 }
 
 pub fn number(value: &Rational, suffix: &str) -> String {

@@ -2,9 +2,13 @@
 
 use std::fmt;
 use std::io::BufRead;
+use std::time::{Duration, Instant};
+
+use crate::fault::{Cause, Checked, Fault};
 
 pub const MAX_NESTING: usize = 200_000;
 const MAX_COMMAND_BYTES: usize = 256 << 20;
+const TOKENS_BETWEEN_LOOKS: usize = 1 << 16;
 
 #[derive(Clone, Debug)]
 pub enum Kind {
@@ -14,6 +18,8 @@ pub enum Kind {
     Quoted(Box<str>),
     Text(Box<str>),
     List(Vec<Sexp>),
+    /// A list that was passed over, because a limit was reached.
+    Unread,
 }
 
 #[derive(Clone, Debug)]
@@ -22,18 +28,19 @@ pub struct Sexp {
     place: (u32, u32),
 }
 
-#[derive(Debug)]
-pub struct Fault(pub String);
-
-pub type Checked<T> = Result<T, Fault>;
-
-fn fault((line, column): (u32, u32), message: impl fmt::Display) -> Fault {
-    Fault(format!("line {line} column {column}: {message}"))
-}
-
 impl Sexp {
+    /// A mistake, unless it is given another cause.
     pub fn fault(&self, message: impl fmt::Display) -> Fault {
-        fault(self.place, message)
+        Fault::new(self.place, message)
+    }
+
+    /// Whether the symbol occurs in it, in any role.
+    pub fn mentions(&self, name: &str) -> bool {
+        match &self.kind {
+            Kind::Word(word) | Kind::Quoted(word) => **word == *name,
+            Kind::Text(_) | Kind::Unread => false,
+            Kind::List(items) => items.iter().any(|item| item.mentions(name)),
+        }
     }
 
     pub fn word(&self) -> Option<&str> {
@@ -45,7 +52,15 @@ impl Sexp {
     }
 
     pub fn list(&self) -> Checked<&[Sexp]> {
-        self.items().ok_or_else(|| self.fault("expected a list"))
+        self.items().ok_or_else(|| if self.is_unread() { self.stopped() } else { self.fault("expected a list") })
+    }
+
+    pub fn is_unread(&self) -> bool {
+        matches!(self.kind, Kind::Unread)
+    }
+
+    pub fn stopped(&self) -> Fault {
+        self.fault("a limit was reached while this was read").because(Cause::Stopped)
     }
 
     pub fn pair(&self) -> Checked<(&str, &Sexp)> {
@@ -78,16 +93,24 @@ impl fmt::Display for Sexp {
             Kind::Word(word) => formatter.write_str(word),
             Kind::Quoted(name) => write!(formatter, "|{name}|"),
             Kind::Text(text) => formatter.write_str(&quoted_text(text)),
+            Kind::Unread => formatter.write_str("(...)"),
             Kind::List(items) => {
                 formatter.write_str("(")?;
-                items
-                    .iter()
-                    .enumerate()
-                    .try_for_each(|(place, item)| write!(formatter, "{}{item}", if place > 0 { " " } else { "" }))?;
+                for (place, item) in items.iter().enumerate() {
+                    if place > 0 {
+                        formatter.write_str(" ")?;
+                    }
+                    item.fmt(formatter)?;
+                }
                 formatter.write_str(")")
             }
         }
     }
+}
+
+/// After it, the start of the next command cannot be found.
+fn fatal(place: (u32, u32), message: impl fmt::Display) -> Fault {
+    Fault::new(place, message).because(Cause::Unreadable)
 }
 
 pub struct Reader<'a> {
@@ -95,11 +118,15 @@ pub struct Reader<'a> {
     place: (u32, u32),
     previous: u8,
     consumed: usize,
+    /// How many bytes are known to be at hand.
+    buffered: usize,
+    /// When the current command was asked for, moved on by the time spent waiting for input.
+    pub start: Instant,
 }
 
 impl<'a> Reader<'a> {
     pub fn new(input: &'a mut dyn BufRead) -> Self {
-        Reader { input, place: (1, 1), previous: 0, consumed: 0 }
+        Reader { input, place: (1, 1), previous: 0, consumed: 0, buffered: 0, start: Instant::now() }
     }
 
     /// Consumes bytes while they pass the test, and returns the next one.
@@ -109,7 +136,9 @@ impl<'a> Reader<'a> {
         mut passes: impl FnMut(u8) -> bool,
     ) -> Checked<Option<u8>> {
         loop {
-            let buffer = self.input.fill_buf().map_err(|error| fault(self.place, error))?;
+            let waits_since = (self.buffered == 0).then(Instant::now);
+            let buffer = self.input.fill_buf().map_err(|error| fatal(self.place, error))?;
+            self.start += waits_since.map_or(Duration::ZERO, |since| since.elapsed());
             let length = buffer.iter().position(|&byte| !passes(byte)).unwrap_or(buffer.len());
             let (next, is_end) = (buffer.get(length).copied(), buffer.is_empty());
             for &byte in &buffer[..length] {
@@ -120,10 +149,11 @@ impl<'a> Reader<'a> {
                 };
             }
             kept.iter_mut().for_each(|kept| kept.extend_from_slice(&buffer[..length]));
+            self.buffered = buffer.len() - length;
             self.input.consume(length);
             self.consumed += length;
             if self.consumed > MAX_COMMAND_BYTES {
-                return Err(fault(
+                return Err(fatal(
                     self.place,
                     format_args!("the command is too large: the limit is {} MB", MAX_COMMAND_BYTES >> 20),
                 ));
@@ -137,6 +167,7 @@ impl<'a> Reader<'a> {
     /// Passes the ASCII character that was just seen.
     fn advance(&mut self) {
         self.input.consume(1);
+        self.buffered -= 1;
         (self.place.1, self.previous, self.consumed) = (self.place.1.saturating_add(1), 0, self.consumed + 1);
     }
 
@@ -155,7 +186,7 @@ impl<'a> Reader<'a> {
         loop {
             self.advance();
             self.take_while(Some(&mut bytes), |byte| byte != delimiter)?
-                .ok_or_else(|| fault(start, format_args!("this {} is never closed", delimiter as char)))?;
+                .ok_or_else(|| fatal(start, format_args!("this {} is never closed", delimiter as char)))?;
             self.advance();
             if delimiter == b'|' || self.take_while(None, |_| false)? != Some(delimiter) {
                 return Ok(String::from_utf8_lossy(&bytes).into());
@@ -164,20 +195,46 @@ impl<'a> Reader<'a> {
         }
     }
 
-    /// Nothing at the end of the input.
-    pub fn next(&mut self) -> Checked<Option<Sexp>> {
+    /// Passes the ends of so many open lists, or all the input.
+    fn skip_lists(&mut self, mut depth: usize) -> Checked<()> {
+        while depth > 0 {
+            match self.take_while(None, |byte| !b"()|\";".contains(&byte))? {
+                None => break,
+                Some(b';') => _ = self.skip_blanks()?,
+                Some(delimiter @ (b'|' | b'"')) => _ = self.delimited(delimiter)?,
+                Some(bracket) => {
+                    self.advance();
+                    depth = if bracket == b'(' { depth + 1 } else { depth - 1 };
+                }
+            }
+        }
+        Ok(())
+    }
+
+    /// Nothing at the end of the input. `is_due` is given `start`.
+    pub fn next(&mut self, is_due: impl Fn(Instant) -> bool) -> Checked<Option<Sexp>> {
         let mut open: Vec<((u32, u32), Vec<Sexp>)> = Vec::new();
-        self.consumed = 0;
+        let mut tokens = 0usize;
+        (self.consumed, self.start) = (0, Instant::now());
         loop {
+            tokens += 1;
+            if tokens.is_multiple_of(TOKENS_BETWEEN_LOOKS) && open.len() > 1 && is_due(self.start) {
+                self.skip_lists(open.len() - 1)?;
+                let place = open[1].0;
+                open.truncate(1);
+                open[0].1.push(Sexp { kind: Kind::Unread, place });
+            }
             let (next, mut place) = (self.skip_blanks()?, self.place);
             let kind = match next {
                 None => {
                     return open
                         .first()
-                        .map_or(Ok(None), |outermost| Err(fault(outermost.0, "this ( is never closed")));
+                        .map_or(Ok(None), |outermost| Err(fatal(outermost.0, "this ( is never closed")));
                 }
                 Some(b'(') if open.len() >= MAX_NESTING => {
-                    return Err(fault(place, format_args!("nested too deeply: the limit is {MAX_NESTING} levels")));
+                    self.skip_lists(open.len())?;
+                    let message = format_args!("nested too deeply: the limit is {MAX_NESTING} levels");
+                    return Err(Fault::new(place, message).because(Cause::Beyond));
                 }
                 Some(b'(') => {
                     self.advance();
@@ -187,7 +244,7 @@ impl<'a> Reader<'a> {
                 Some(b')') => {
                     self.advance();
                     let items;
-                    (place, items) = open.pop().ok_or_else(|| fault(place, "this ) closes nothing"))?;
+                    (place, items) = open.pop().ok_or_else(|| Fault::new(place, "this ) closes nothing"))?;
                     Kind::List(items)
                 }
                 Some(b'|') => Kind::Quoted(self.delimited(b'|')?),

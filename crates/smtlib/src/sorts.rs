@@ -5,7 +5,8 @@ use std::fmt;
 use isat3_term::{Format, Range, Rounding, Sort, Term, Word};
 
 use crate::context::{Context, SortBody};
-use crate::reader::{Checked, Sexp};
+use crate::fault::{Cause, Checked};
+use crate::reader::Sexp;
 
 pub const MAX_WIDTH: u32 = 1 << 16;
 
@@ -99,24 +100,26 @@ impl Context {
             let limits = format!(
                 "bit-vectors have up to {MAX_WIDTH} bits, and floats up to 128, of which 2 to 20 are the exponent's"
             );
-            return Type::indexed(name.symbol()?, &indices)
-                .ok_or_else(|| sexp.fault(format_args!("the sort {sexp} is not supported; {limits}")));
+            return Type::indexed(name.symbol()?, &indices).ok_or_else(|| {
+                sexp.fault(format_args!("the sort {sexp} is not supported; {limits}")).because(Cause::Beyond)
+            });
         }
         if let Some(&(_, ty)) = parameters.iter().find(|parameter| parameter.0 == name) {
             return Ok(ty);
         }
-        if let Some(&(_, body)) = self.sorts.get(name).filter(|definition| definition.0 == arguments.len()) {
+        if let Some(body) = self.sort_body(name, arguments.len()) {
             let arguments: Vec<Type> =
                 arguments.iter().map(|argument| self.sort(argument, parameters)).collect::<Checked<_>>()?;
-            return Ok(match body {
-                SortBody::Constant(ty) => ty,
-                SortBody::Parameter(place) => arguments[place],
-            });
+            return match body {
+                SortBody::Constant(ty) => Ok(ty),
+                SortBody::Parameter(place) => Ok(arguments[place]),
+                SortBody::Foreign(reason) => Err(sexp.fault(reason).because(Cause::Foreign)),
+            };
         }
         let float = |exponent, precision| Format::new(exponent, precision).map(Type::Float);
         let ty = match name {
             "Array" | "String" | "RegLan" | "Seq" => {
-                return Err(sexp.fault("arrays, strings and sequences are not supported"));
+                return Err(sexp.fault("arrays, strings and sequences are not supported").because(Cause::Foreign));
             }
             _ if !arguments.is_empty() => None,
             "Bool" => Some(Type::Bool),
@@ -130,6 +133,6 @@ impl Context {
             "Float128" => float(15, 113),
             _ => None,
         };
-        ty.ok_or_else(|| sexp.fault(format_args!("unknown sort {sexp}")))
+        ty.ok_or_else(|| sexp.fault(format_args!("unknown sort {sexp}")).because(Cause::Beyond))
     }
 }

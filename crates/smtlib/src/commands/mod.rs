@@ -1,155 +1,191 @@
-//! The commands. After a command that changes the assertions has failed, no verdict is given until it is popped.
+//! The commands. One that fails changes nothing, except that `sat` is withheld while a valid assertion is missing.
 
+mod assertions;
+mod channels;
+mod check;
+mod cores;
+mod options;
 mod queries;
 
 use std::io::{self, BufRead, Write};
-use std::time::Instant;
+use std::rc::Rc;
+use std::time::{Duration, Instant};
 
-use isat3_solver::{Answer, Stack, Stop};
-use isat3_term::Term;
-use rustc_hash::FxHashSet;
+use isat3_solver::Stop;
 
-use crate::context::{Context, Mark, Symbol};
-use crate::elaborate::name_among;
-use crate::model::Model;
-use crate::reader::{Checked, Reader, Sexp, quoted_text};
+use crate::context::{Context, Mark, SortBody};
+use crate::elaborate::labels;
+use crate::fault::{Cause, Checked, Fault};
+use crate::reader::{Reader, Sexp, quoted_text};
 use crate::{Script, Summary};
+use assertions::Assertions;
+use channels::Channel;
+use check::Last;
+use options::Options;
 
 const MAX_LEVELS: usize = 1 << 20;
-/// Popped assertions slow the solver down, so it is rebuilt after this many pops.
-const POPS_PER_SOLVER: usize = 200;
-/// Accepted, though they change nothing here.
-const IDLE_OPTIONS: [&str; 9] = [
-    ":produce-models",
-    ":produce-unsat-assumptions",
-    ":incremental",
-    ":precision",
-    ":random-seed",
-    ":verbosity",
-    ":diagnostic-output-channel",
-    ":interactive-mode",
-    ":smtlib2_compliant",
-];
-
-enum Last {
-    Nothing,
-    Sat(Model),
-    /// The named assertions and the assumptions that suffice.
-    Unsat([Vec<String>; 2]),
-    Unknown(&'static str),
-}
+const MAX_ERROR_LENGTH: usize = 500;
 
 struct Interpreter<'a> {
     script: &'a Script,
+    options: Options,
     context: Context,
-    stack: Stack,
-    /// For each push, the context and the number of named assertions before it.
-    marks: Vec<(Mark, usize)>,
-    /// Assumed rather than asserted, so that they can be in cores.
-    named: Vec<(String, Term)>,
-    laws: FxHashSet<Term>,
-    /// The level at which an assertion was lost.
-    damaged_at: Option<usize>,
+    /// The context before each push.
+    marks: Vec<Mark>,
+    assertions: Assertions,
     last: Last,
-    pops: usize,
-    prints_success: bool,
-    produces_cores: bool,
+    /// For the diagnostic channel, before the next response.
+    comments: Vec<String>,
+    /// The limits of the current command.
+    stop: Stop,
+    /// What the commands since the last check or pop have taken of the next check's time. Waiting for them is free.
+    spent: Duration,
+    /// A declaration that may be valid was refused, so an unknown name need not be a mistake.
+    lacks_names: bool,
+    /// The script was told that every error ends it.
+    has_promised_exit: bool,
 }
 
 pub fn run(script: &Script, input: &mut dyn BufRead, output: &mut dyn Write) -> io::Result<Summary> {
     let (mut reader, mut interpreter, mut errors) = (Reader::new(input), Interpreter::new(script), 0);
-    loop {
-        let command = reader.next();
-        let name = command
-            .as_ref()
-            .ok()
-            .and_then(|command| command.as_ref()?.items()?.first()?.word())
-            .unwrap_or_default()
-            .to_owned();
-        let (is_readable, is_query) =
-            (command.is_ok(), ["get-", "set-", "check-", "echo"].iter().any(|prefix| name.starts_with(prefix)));
-        let response = match command {
-            Ok(None) => break,
-            Ok(Some(command)) => interpreter.execute(&command),
-            Err(fault) => Err(fault),
+    while let Some(command) = reader.next(|start| interpreter.limits(start).is_due()).transpose() {
+        let name = command.as_ref().ok().and_then(|command| command.items()?.first()?.word());
+        let response = match &command {
+            Ok(command) => interpreter.attempt(command, name.unwrap_or_default(), reader.start),
+            // What is too large to read may be an assertion.
+            Err(fault) if fault.cause == Cause::Beyond => {
+                interpreter.note_loss(fault);
+                Err(fault.clone())
+            }
+            Err(fault) => Err(fault.clone()),
         };
-        match &response {
-            Ok(Some(text)) => writeln!(output, "{text}")?,
-            Ok(None) if interpreter.prints_success => writeln!(output, "success")?,
-            Ok(None) => {}
-            Err(fault) => writeln!(
-                output,
-                "(error {})",
-                quoted_text(&fault.0.replace(char::is_control, "?").chars().take(500).collect::<String>())
-            )?,
-        }
-        output.flush()?;
+        interpreter.respond(&response, output)?;
         errors += usize::from(response.is_err());
-        let is_damage = response.is_err() && !is_query;
-        if name == "exit" || !is_readable || is_damage && !script.is_dialogue {
+        if name == Some("exit") || response.is_err_and(|fault| interpreter.ends_at(&fault, name.unwrap_or_default())) {
             break;
         }
-        if is_damage && !name.starts_with("de") {
-            interpreter.damaged_at.get_or_insert(interpreter.marks.len());
-        }
     }
-    let (statistics, stack) = (interpreter.stack.statistics(), interpreter.stack);
+    let (statistics, assertions) = (interpreter.assertions.statistics(), interpreter.assertions);
     // Freeing a large search takes long, and the process often ends next. If no thread starts, it is freed here.
-    _ = std::thread::Builder::new().spawn(move || drop(stack));
+    let terms = interpreter.context.fold;
+    _ = std::thread::Builder::new().spawn(move || drop((assertions, terms)));
     Ok(Summary { errors, statistics })
+}
+
+fn is_query(name: &str) -> bool {
+    ["get-", "set-", "check-", "echo"].iter().any(|prefix| name.starts_with(prefix))
 }
 
 impl<'a> Interpreter<'a> {
     fn new(script: &'a Script) -> Self {
-        let (context, stack) = (Context::default(), Stack::new(script.options.clone()));
-        let (marks, named, laws) = Default::default();
         Interpreter {
             script,
-            context,
-            stack,
-            marks,
-            named,
-            laws,
-            damaged_at: None,
+            options: Options::default(),
+            context: Context::default(),
+            marks: Vec::new(),
+            assertions: Assertions::new(script.options.clone()),
             last: Last::Nothing,
-            pops: 0,
-            prints_success: false,
-            produces_cores: false,
+            comments: Vec::new(),
+            stop: script.stop.clone(),
+            spent: Duration::ZERO,
+            lacks_names: false,
+            has_promised_exit: false,
+        }
+    }
+
+    fn respond(&mut self, response: &Checked<Option<String>>, output: &mut dyn Write) -> io::Result<()> {
+        let may_comment = self.script.may_redirect || matches!(self.options.diagnostic, Channel::Output);
+        for comment in self.comments.drain(..).filter(|_| may_comment) {
+            self.options.diagnostic.write_line(&format!("; {comment}"), output)?;
+        }
+        let prints_success = response.is_ok() && self.options.is_on(":print-success");
+        let channel = &mut self.options.regular;
+        match response {
+            Ok(Some(text)) => channel.write_line(text, output),
+            Ok(None) if prints_success => channel.write_line("success", output),
+            Ok(None) => Ok(()),
+            Err(fault) => {
+                let text = fault.to_string().replace(char::is_control, "?");
+                let text: String = text.chars().take(MAX_ERROR_LENGTH).collect();
+                channel.write_line(&format!("(error {})", quoted_text(&text)), output)
+            }
+        }
+    }
+
+    fn ends_at(&self, fault: &Fault, name: &str) -> bool {
+        fault.cause == Cause::Unreadable || !self.script.is_dialogue && (self.has_promised_exit || !is_query(name))
+    }
+
+    /// Those of a command that began at `start`.
+    fn limits(&self, start: Instant) -> Stop {
+        let mut stop = self.stop.clone();
+        stop.deadline = self.script.time_limit.and_then(|limit| start.checked_add(limit.saturating_sub(self.spent)));
+        stop
+    }
+
+    /// Executes a command within the limits, and undoes what it did if it fails.
+    fn attempt(&mut self, command: &Sexp, name: &str, start: Instant) -> Checked<Option<String>> {
+        self.stop = self.limits(start);
+        let (stop, mark) = (self.stop.clone(), self.context.mark());
+        self.context.fold.patience.watch(move || stop.is_due());
+        self.context.calls = 0;
+        let response = self.execute(command, name);
+        if let Err(fault) = &response {
+            self.context.undo(mark);
+            // A recursive definition is an assertion too, and can be false.
+            if name.starts_with("assert") || name.ends_with("-rec") {
+                self.note_loss(fault);
+            }
+            self.lacks_names |= name.starts_with("de") && fault.cause != Cause::Mistake;
+        }
+        self.context.has_unread_labels |= command.items().unwrap_or_default().iter().any(Sexp::is_unread);
+        if name.starts_with("check-") || name.starts_with("reset") || name == "pop" {
+            (self.spent, self.stop) = (Duration::ZERO, self.stop.renewed(None));
+        } else if !is_query(name) {
+            self.spent += start.elapsed();
+        }
+        response
+    }
+
+    fn note_loss(&mut self, fault: &Fault) {
+        if fault.cause != Cause::Mistake || self.lacks_names {
+            self.assertions.note_loss(if fault.cause == Cause::Stopped { self.why_stopped() } else { "incomplete" });
         }
     }
 
     /// The response, unless it is `success`.
-    fn execute(&mut self, command: &Sexp) -> Checked<Option<String>> {
-        let Some((Some(name), arguments)) =
-            command.items().and_then(<[Sexp]>::split_first).map(|(name, arguments)| (name.word(), arguments))
-        else {
+    fn execute(&mut self, command: &Sexp, name: &str) -> Checked<Option<String>> {
+        let Some([_, arguments @ ..]) = command.items().filter(|_| !name.is_empty()) else {
             return Err(command.fault(format_args!("expected a command in brackets, found {command}")));
         };
-        self.context.calls = 0;
+        let context = &mut self.context;
         match (name, arguments) {
+            ("set-logic", [logic]) => context.logic = Some(logic.to_string()),
             ("set-logic" | "set-info" | "exit", _) => {}
-            ("set-option", [option, value @ ..]) => return self.set_option(option, value),
-            ("declare-const", [name, sort]) => self.declare(name, sort)?,
-            ("declare-fun", [name, parameters, sort]) if parameters.list()?.is_empty() => self.declare(name, sort)?,
-            ("declare-fun", [_, _, _]) | ("declare-sort", _) => {
-                return Err(command.fault("uninterpreted functions and sorts are not supported"));
+            ("set-option", [option, value @ ..]) => return self.options.set(option, value, self.script.may_redirect),
+            ("declare-const", [name, sort]) => context.declare_function(name, &[], sort)?,
+            ("declare-fun", [name, parameters, sort]) => context.declare_function(name, parameters.list()?, sort)?,
+            ("declare-sort" | "declare-sort-parameter", [name, arity @ ..]) if arity.len() <= 1 => {
+                let arity = arity.first().map_or(Ok(0), Sexp::numeral)? as usize;
+                context.bind_sort(name, arity, SortBody::Foreign("uninterpreted sorts are not supported"))?
             }
-            ("define-fun", [name, parameters, sort, body]) => {
-                self.context.define_function(name, parameters.list()?, sort, body)?
+            ("define-fun-rec", [name, _, _, body]) if body.mentions(name.symbol()?) => {
+                return Err(command.fault("recursive functions are not supported").because(Cause::Foreign));
             }
-            ("define-const", [name, sort, body]) => self.context.define_function(name, &[], sort, body)?,
-            ("define-sort", [name, parameters, body]) => self.context.define_sort(name, parameters, body)?,
+            ("define-fun" | "define-fun-rec", [name, parameters, sort, body]) => {
+                context.define_function(name, parameters.list()?, sort, body)?
+            }
+            ("define-const", [name, sort, body]) => context.define_function(name, &[], sort, body)?,
+            ("define-sort", [name, parameters, body]) => context.define_sort(name, parameters, body)?,
             ("assert", [formula]) => self.assert(formula)?,
+            ("assert", _) => return Err(command.fault("assert takes one formula")),
             ("push" | "pop", [] | [_]) => {
                 self.change_level(command, name == "push", arguments.first().map_or(Ok(1), Sexp::numeral)? as usize)?
             }
-            ("reset" | "reset-assertions", []) => {
-                let (prints_success, keeps_options) = (self.prints_success, name != "reset");
-                *self = Interpreter {
-                    prints_success: prints_success && keeps_options,
-                    produces_cores: self.produces_cores && keeps_options,
-                    ..Interpreter::new(self.script)
-                };
+            ("reset-assertions", []) => self.reset_assertions(),
+            ("reset", []) => {
+                let prints_success = self.options.is_on(":print-success");
+                *self = Interpreter { has_promised_exit: self.has_promised_exit, ..Interpreter::new(self.script) };
                 return Ok(prints_success.then(|| "success".into()));
             }
             ("check-sat", []) => return self.check(&[]).map(Some),
@@ -159,42 +195,25 @@ impl<'a> Interpreter<'a> {
         Ok(None)
     }
 
-    fn set_option(&mut self, option: &Sexp, value: &[Sexp]) -> Checked<Option<String>> {
-        let truth = || {
-            value
-                .first()
-                .and_then(Sexp::word)
-                .and_then(|word| word.parse().ok())
-                .ok_or_else(|| option.fault("expected true or false"))
-        };
-        match option.word().unwrap_or_default() {
-            ":print-success" => self.prints_success = truth()?,
-            ":produce-unsat-cores" => self.produces_cores = truth()?,
-            name if IDLE_OPTIONS.contains(&name) => {}
-            _ => return Ok(Some("unsupported".into())),
-        }
-        Ok(None)
-    }
-
-    fn declare(&mut self, name: &Sexp, sort: &Sexp) -> Checked<()> {
-        let value = self.context.variable(name.symbol()?, self.context.sort(sort, &[])?);
-        self.context.bind(name, Symbol::Value(value))?;
-        self.context.declared.push((name.to_string(), value));
-        Ok(())
-    }
-
     fn assert(&mut self, sexp: &Sexp) -> Checked<()> {
-        self.last = Last::Nothing;
-        let formula = self.context.formula(sexp)?;
-        match sexp.items().filter(|items| self.produces_cores && items[0].word() == Some("!")).and_then(name_among) {
-            Some(name) => self.named.push((name.to_string(), formula)),
-            None => self.stack.assert(formula),
+        match self.context.formula(sexp) {
+            Err(fault) if fault.cause == Cause::Stopped => {
+                self.note_loss(&fault);
+                self.context.disable_labels(sexp, &Rc::new(fault));
+            }
+            formula => {
+                let annotated = sexp.items().filter(|items| items.first().and_then(Sexp::word) == Some("!"));
+                let label = annotated.and_then(|items| labels(items).next());
+                self.assertions.assert(&self.context, formula?, label.map(Sexp::to_string));
+            }
         }
+        self.assertions.texts.push(sexp.to_string());
+        self.last = Last::Nothing;
         Ok(())
     }
 
     fn change_level(&mut self, command: &Sexp, is_push: bool, count: usize) -> Checked<()> {
-        let room = if is_push { MAX_LEVELS - self.marks.len() } else { self.marks.len() };
+        let room = if is_push { MAX_LEVELS - self.assertions.height() } else { self.assertions.height() };
         if count > room {
             return Err(
                 command.fault(format_args!("only {room} levels can be {}", if is_push { "added" } else { "popped" }))
@@ -203,64 +222,25 @@ impl<'a> Interpreter<'a> {
         self.last = Last::Nothing;
         for _ in 0..count {
             if is_push {
-                self.marks.push((self.context.mark(), self.named.len()));
-                self.stack.push();
-            } else if let Some((mark, named)) = self.marks.pop() {
-                self.context.undo(mark);
-                self.named.truncate(named);
-                self.stack.pop(&mut self.context.fold.terms);
-                self.damaged_at.take_if(|level| *level > self.marks.len());
-                self.laws.clear();
-                self.pops += 1;
+                self.marks.push(self.context.mark());
+                self.assertions.push();
+            } else if let Some(mark) = self.marks.pop() {
+                self.assertions.pop(&mut self.context.fold.terms);
+                if !self.options.is_on(":global-declarations") {
+                    self.context.undo(mark);
+                }
             }
-        }
-        if self.pops >= POPS_PER_SOLVER {
-            self.pops = 0;
-            self.stack.refresh();
         }
         Ok(())
     }
 
-    fn check(&mut self, assumptions: &[Sexp]) -> Checked<String> {
-        let assumed: Vec<(String, Term)> = assumptions
-            .iter()
-            .map(|sexp| Ok((sexp.to_string(), self.context.formula(sexp)?)))
-            .collect::<Checked<_>>()?;
-        self.last = if self.damaged_at.is_some() { Last::Unknown("incomplete") } else { self.solve(&assumed) };
-        Ok(match self.last {
-            Last::Sat(_) => "sat",
-            Last::Unsat(_) => "unsat",
-            _ => "unknown",
-        }
-        .into())
-    }
-
-    fn solve(&mut self, assumed: &[(String, Term)]) -> Last {
-        let stop = Stop {
-            deadline: self.script.time_limit.and_then(|limit| Instant::now().checked_add(limit)),
-            ..self.script.stop.clone()
-        };
-        let assumptions: Vec<Term> = self.named.iter().chain(assumed).map(|assumption| assumption.1).collect();
-        loop {
-            let model =
-                match self.stack.solve(&mut self.context.fold.terms, &self.context.variables, &assumptions, &stop) {
-                    Answer::Satisfiable(witness) => Model::new(witness),
-                    Answer::Unsatisfiable => {
-                        let core = self.stack.core(&mut self.context.fold.terms, &stop);
-                        let needed = |all: &[(String, Term)]| {
-                            all.iter().filter(|one| core.contains(&one.1)).map(|one| one.0.clone()).collect()
-                        };
-                        return Last::Unsat([needed(&self.named), needed(assumed)]);
-                    }
-                    Answer::Candidate(_) => return Last::Unknown("incomplete"),
-                    Answer::Unknown => return Last::Unknown("timeout"),
-                };
-            let mut broken = self.context.broken_laws(&model.exact);
-            broken.retain(|&law| self.laws.insert(law));
-            if broken.is_empty() {
-                return Last::Sat(model);
-            }
-            broken.into_iter().for_each(|law| self.stack.assert(law));
+    fn reset_assertions(&mut self) {
+        self.marks.clear();
+        (self.assertions, self.last) = (Assertions::new(self.script.options.clone()), Last::Nothing);
+        if !self.options.is_on(":global-declarations") {
+            let logic = self.context.logic.take();
+            (self.context, self.lacks_names) = (Context::default(), false);
+            self.context.logic = logic;
         }
     }
 }

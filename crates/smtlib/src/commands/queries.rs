@@ -1,80 +1,102 @@
 //! The commands that only ask.
 
 use super::{Interpreter, Last};
-use crate::reader::{Checked, Kind, Sexp, quoted_text};
-use crate::sorts::Typed;
+use crate::context::Declared;
+use crate::fault::{Cause, Checked};
+use crate::reader::{Kind, Sexp, quoted_text};
+use crate::sorts::{Type, Typed};
+
+fn list(items: impl IntoIterator<Item = impl AsRef<str>>) -> String {
+    let items: Vec<_> = items.into_iter().collect();
+    format!("({})", items.iter().map(AsRef::as_ref).collect::<Vec<_>>().join(" "))
+}
 
 impl Interpreter<'_> {
     pub(super) fn query(&mut self, command: &Sexp, name: &str, arguments: &[Sexp]) -> Checked<String> {
-        Ok(match (name, arguments, &self.last) {
+        Ok(match (name, arguments, &mut self.last) {
             ("echo", [text @ Sexp { kind: Kind::Text(_), .. }], _) => text.to_string(),
             ("get-info", [key], _) => self
                 .info(key.word().unwrap_or_default())
                 .map_or("unsupported".into(), |value| format!("({key} {value})")),
-            ("get-option", [key], _) => match key.word() {
-                Some(":print-success") => self.prints_success.to_string(),
-                Some(":produce-unsat-cores") => self.produces_cores.to_string(),
-                Some(":produce-models" | ":produce-unsat-assumptions") => "true".into(),
-                _ => "unsupported".into(),
-            },
-            ("get-model", [], Last::Sat(_)) => {
-                let mut text = String::from("(\n");
-                for (name, value) in self.context.declared.clone() {
-                    text += &format!("  (define-fun {name} () {} {})\n", value.ty, self.value(command, value)?);
-                }
-                text + ")"
+            ("get-option", [key], _) => {
+                key.word().and_then(|key| self.options.get(key)).unwrap_or("unsupported").into()
             }
-            ("get-value", [terms], Last::Sat(_)) => {
-                let pairs = terms.list()?.iter().map(|sexp| {
-                    self.context.term(sexp).and_then(|value| Ok(format!("({sexp} {})", self.value(sexp, value)?)))
-                });
-                format!("({})", pairs.collect::<Checked<Vec<_>>>()?.join(" "))
+            ("get-assertions", [], _) => list(&self.assertions.texts),
+            ("get-model", [], _) => self.model(command)?,
+            ("get-assignment", [], _) => self.assignment(command)?,
+            ("get-value", [terms], _) => {
+                let sexps = terms.list()?;
+                let values: Vec<Typed> = sexps.iter().map(|sexp| self.context.term(sexp)).collect::<Checked<_>>()?;
+                self.context
+                    .check_no_quantifiers(&values.iter().map(|value| value.term).collect::<Vec<_>>())
+                    .map_err(|_| terms.fault("a term with a quantifier has no value in a model"))?;
+                list(sexps.iter().zip(self.values(command, &values)?).map(|(sexp, value)| format!("({sexp} {value})")))
             }
-            ("get-unsat-core", [], Last::Unsat([core, _])) if self.produces_cores => format!("({})", core.join(" ")),
-            ("get-unsat-assumptions", [], Last::Unsat([_, assumptions])) => format!("({})", assumptions.join(" ")),
-            ("get-model" | "get-value", ..) => {
-                return Err(command.fault("there is no model: the last check did not answer sat"));
+            ("get-unsat-core", [], Last::Unsat(refutation)) if self.options.is_on(":produce-unsat-cores") => list(
+                refutation.labels(&mut self.context.fold.terms, &mut self.assertions, &self.script.options, &self.stop),
+            ),
+            ("get-unsat-assumptions", [], Last::Unsat(refutation)) => {
+                list(refutation.assumptions(&mut self.context.fold.terms, &mut self.assertions, &self.stop))
             }
-            ("get-unsat-core" | "get-unsat-assumptions", ..) => {
+            ("get-unsat-core" | "get-unsat-assumptions", [], _) => {
                 return Err(command.fault("this needs the answer unsat, and a core needs :produce-unsat-cores"));
             }
-            ("get-proof" | "get-assignment" | "get-assertions", ..) => "unsupported".into(),
+            ("get-proof", ..) => "unsupported".into(),
             _ => {
-                return Err(
-                    command.fault(format_args!("the command {name} is not supported, or has the wrong arguments"))
-                );
+                let message = format_args!("the command {name} is not supported, or has the wrong arguments");
+                return Err(command.fault(message).because(Cause::Beyond));
             }
         })
     }
 
-    fn value(&mut self, place: &Sexp, value: Typed) -> Checked<String> {
-        let Last::Sat(model) = &mut self.last else { return Err(place.fault("there is no model")) };
-        model.extend(&self.context);
-        model
-            .spell(&self.context.fold.terms, value)
-            .ok_or_else(|| place.fault("this value depends on an irrational number, and cannot be given exactly"))
+    fn values(&mut self, command: &Sexp, values: &[Typed]) -> Checked<Vec<String>> {
+        let (Last::Sat(model) | Last::Unknown(_, Some(model))) = &mut self.last else {
+            return Err(command.fault("there is no model: the last check did not answer sat"));
+        };
+        model.spell(&mut self.context, values).into_iter().collect::<Option<_>>().ok_or_else(|| {
+            command.fault("a value depends on an irrational or a huge number, and cannot be given exactly")
+        })
     }
 
-    fn info(&self, key: &str) -> Option<String> {
+    fn model(&mut self, command: &Sexp) -> Checked<String> {
+        let constants = self.context.declared.iter().filter_map(|declared| match declared {
+            Declared::Constant(_, value) => Some(*value),
+            Declared::Unusable(_) => None,
+        });
+        let mut values = self.values(command, &constants.collect::<Vec<_>>())?.into_iter();
+        let lines = self.context.declared.iter().map(|declared| match declared {
+            Declared::Constant(name, value) => {
+                format!("  (define-fun {name} () {} {})\n", value.ty, values.next().expect("one for each constant"))
+            }
+            Declared::Unusable(definition) => format!("  (define-fun {definition})\n"),
+        });
+        Ok(format!("(\n{})", lines.collect::<String>()))
+    }
+
+    fn assignment(&mut self, command: &Sexp) -> Checked<String> {
+        let mut labels = self.context.labels.clone();
+        labels.retain(|label| self.context.check_no_quantifiers(&[label.1]).is_ok());
+        let truths = self.values(command, &labels.iter().map(|label| Type::Bool.of(label.1)).collect::<Vec<_>>())?;
+        Ok(list(labels.iter().zip(truths).map(|((label, _), truth)| format!("({label} {truth})"))))
+    }
+
+    pub(super) fn statistics(&self) -> String {
+        list(self.assertions.statistics().entries().iter().map(|(name, count)| format!(":{name} {count}")))
+    }
+
+    fn info(&mut self, key: &str) -> Option<String> {
         Some(match (key, &self.last) {
             (":name", _) => quoted_text("isat3"),
             (":version", _) => quoted_text(env!("CARGO_PKG_VERSION")),
             (":authors", _) => quoted_text("the isat3 contributors"),
+            (":error-behavior", _) if self.script.is_dialogue => "continued-execution".into(),
             (":error-behavior", _) => {
-                (if self.script.is_dialogue { "continued-execution" } else { "immediate-exit" }).into()
+                self.has_promised_exit = true;
+                "immediate-exit".into()
             }
-            (":assertion-stack-levels", _) => self.marks.len().to_string(),
-            (":reason-unknown", Last::Unknown(reason)) => (*reason).into(),
-            (":all-statistics", _) => format!(
-                "({})",
-                self.stack
-                    .statistics()
-                    .entries()
-                    .iter()
-                    .map(|(name, count)| format!(":{name} {count}"))
-                    .collect::<Vec<_>>()
-                    .join(" ")
-            ),
+            (":assertion-stack-levels", _) => self.assertions.height().to_string(),
+            (":reason-unknown", Last::Unknown(reason, _)) => (*reason).into(),
+            (":all-statistics", _) => self.statistics(),
             _ => return None,
         })
     }

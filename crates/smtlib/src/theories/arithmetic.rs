@@ -56,7 +56,7 @@ impl Context {
     }
 
     /// Division by zero is a free function of the dividend.
-    fn total(&mut self, function: &'static str, op: Op, dividend: Typed, divisor: Term) -> Term {
+    pub(super) fn total(&mut self, function: &'static str, op: Op, dividend: Typed, divisor: Term) -> Term {
         let (is_zero, usual) =
             (self.fold.with_number(Op::Equal, divisor, 0), self.fold.apply(op, &[dividend.term, divisor]));
         self.unspecified_if(is_zero, function, &[dividend], dividend.ty.of(usual)).term

@@ -109,7 +109,10 @@ impl Context {
                     (self.signed(term, width), width.checked_add(extra).filter(|&wider| wider <= MAX_WIDTH)?);
                 Some(self.low_bits(signed, wider))
             }
-            ("repeat", &[count @ (1..)]) => (1..count).try_fold(whole, |so_far, _| self.concatenate(so_far, whole)),
+            ("repeat", &[count @ (1..)]) => (0..count.ilog2()).rev().try_fold(whole, |so_far, place| {
+                let doubled = self.concatenate(so_far, so_far)?;
+                if count >> place & 1 == 1 { self.concatenate(doubled, whole) } else { Some(doubled) }
+            }),
             ("rotate_left" | "rotate_right", &[distance]) if distance.is_multiple_of(width) => Some(whole),
             ("rotate_left" | "rotate_right", &[distance]) => {
                 let cut = if name == "rotate_right" { distance % width } else { width - distance % width };
@@ -174,7 +177,11 @@ impl Context {
             ("bvuaddo" | "bvsaddo", operands @ [_, _]) => self.fold.apply(Op::Add, operands),
             ("bvumulo" | "bvsmulo", operands @ [_, _]) => self.fold.apply(Op::Mul, operands),
             ("bvusubo" | "bvssubo", &[a, b]) => self.fold.minus(a, b),
-            ("bvsdivo", &[a, b]) => self.division("bvsdiv", a, b),
+            ("bvsdivo", &[a, b]) => {
+                let is_lowest = self.fold.with_number(Op::Equal, a, Word { width, signed: true }.ends().0);
+                let is_minus_one = self.fold.with_number(Op::Equal, b, -1);
+                return Some(Type::Bool.of(self.fold.and(is_lowest, is_minus_one)));
+            }
             ("bvnego", operands @ [_]) => self.fold.apply(Op::Neg, operands),
             _ => return None,
         };

@@ -5,6 +5,7 @@ use isat3_term::{FloatOp, FloatValue, Format, Op, Rounding, Term, Word};
 use super::uniform;
 use crate::context::Context;
 use crate::sorts::{MAX_WIDTH, ROUNDINGS, Type, Typed};
+use crate::unspecified::BIT_PATTERN;
 
 impl Context {
     pub(super) fn float(&mut self, name: &str, indices: &[u32], arguments: &[Typed]) -> Option<Typed> {
@@ -155,6 +156,7 @@ impl Context {
                 );
                 ty.of(self.fold.ite(takes_second.term, b, a))
             }
+            ("fp.to_ieee_bv" | "to_ieee_bv", &[a]) => self.bit_pattern(a, format),
             ("fp.to_real", &[a]) => {
                 let (is_nan, is_infinite) =
                     (self.class("fp.isNaN", a, format)?, self.class("fp.isInfinite", a, format)?);
@@ -171,6 +173,20 @@ impl Context {
                 );
             }
         })
+    }
+
+    /// Any word that reads back as the float. That leaves a choice only for NaN, which is made once for each format.
+    fn bit_pattern(&mut self, value: Term, format: Format) -> Typed {
+        let ty = Type::BitVec(format.width());
+        if let Some(constant) = self.fold.terms.as_float(value).filter(|constant| constant.rank.is_some()) {
+            return ty.of(self.fold.number(constant.to_bits()));
+        }
+        let is_nan = self.fold.float(FloatOp::IsNan, &[value]);
+        let word = self.implicit(BIT_PATTERN, is_nan, &[Type::Float(format).of(value)], ty, |context, word| {
+            let read_back = context.fold.float(FloatOp::FromBits(format), &[word]);
+            Some(context.fold.equal(read_back, value))
+        });
+        ty.of(word)
     }
 
     fn class(&mut self, name: &str, value: Term, format: Format) -> Option<Term> {

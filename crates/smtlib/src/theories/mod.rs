@@ -4,6 +4,7 @@ mod arithmetic;
 mod bit_vectors;
 mod fixed_point;
 mod floats;
+pub mod integer_power;
 mod transcendental;
 
 use isat3_term::{Op, Term};
@@ -51,7 +52,9 @@ impl Context {
             ("=", [_, _, ..]) => self.chain(&terms, |context, a, b| context.fold.equal(a, b)),
             ("distinct", [_, _, ..]) => {
                 let pairs = (0..terms.len()).flat_map(|second| (0..second).map(move |first| (first, second)));
-                let clashes: Vec<Term> = pairs.map(|(first, second)| fold.equal(terms[first], terms[second])).collect();
+                let clashes = pairs
+                    .map(|(first, second)| fold.patience.spend(1).then(|| fold.equal(terms[first], terms[second])));
+                let clashes: Vec<Term> = clashes.collect::<Option<_>>()?;
                 let any = fold.terms.or(&clashes);
                 fold.not(any)
             }

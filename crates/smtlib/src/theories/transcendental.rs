@@ -7,7 +7,7 @@ use rug::Rational;
 use crate::context::Context;
 use crate::sorts::{Type, Typed, unsigned};
 
-const MAX_EXPONENT: u32 = 100_000;
+pub(super) const MAX_EXPONENT: u32 = 100_000;
 const MAX_ROOT: u32 = 1000;
 
 impl Context {
@@ -16,6 +16,9 @@ impl Context {
         Some(Type::Real.of(match (name, arguments) {
             _ if !arguments.iter().all(is_number) => return None,
             ("real.pi" | "pi", []) => self.quarter_turns(2),
+            ("**", &[base, exponent]) if [base.ty, exponent.ty] == [Type::Int; 2] => {
+                return Some(Type::Int.of(self.integer_power(base.term, exponent.term)));
+            }
             ("^" | "pow" | "**", &[base, exponent]) => return Some(self.power(base, exponent.term)),
             ("arctan2" | "atan2", [y, x]) => self.angle(y.term, x.term),
             (_, [x]) => self.elementary(name, x.term)?,

@@ -21,10 +21,11 @@ pub fn run(arguments: &Arguments) -> Result<i32, String> {
     settings.set_time_limit(arguments.timeout);
     let (path, interrupt) = (arguments.file(), Interrupt::default());
     let errors = if path.as_os_str() == "-" {
-        smtlib::run(BufReader::new(io::stdin()), io::stdout(), OnError::Continue, &settings, &interrupt)
+        smtlib::run_trusted(BufReader::new(io::stdin()), io::stdout(), OnError::Continue, &settings, &interrupt)
     } else {
-        File::open(path)
-            .and_then(|file| smtlib::run(BufReader::new(file), io::stdout(), OnError::Stop, &settings, &interrupt))
+        File::open(path).and_then(|file| {
+            smtlib::run_trusted(BufReader::new(file), io::stdout(), OnError::Stop, &settings, &interrupt)
+        })
     };
     match errors {
         Ok(errors) => Ok((errors > 0).into()),

@@ -1,0 +1,112 @@
+//! The assertion stack. The solver sees only what the current assertions depend on: no unused variable, and no condition
+//! or lemma about a term that was popped, merely defined, or assumed in an earlier check.
+
+use isat3_solver::{Options, Stack, Statistics};
+use isat3_term::{Term, Terms};
+use rustc_hash::FxHashSet;
+
+use crate::context::Context;
+
+/// Popped assertions slow the solver down, so it is rebuilt after this many pops, or as many as there are levels.
+const POPS_PER_SOLVER: usize = 200;
+
+/// The terms that some formulas depend on.
+#[derive(Default)]
+pub struct Reach {
+    is_reached: Vec<bool>,
+    terms: Vec<Term>,
+    pub variables: Vec<Term>,
+}
+
+impl Reach {
+    /// Returns the conditions on the variables that are new.
+    pub fn add(&mut self, context: &Context, formulas: &[Term]) -> Vec<Term> {
+        self.is_reached.resize(context.fold.terms.len(), false);
+        let variables = context.variables_below(formulas, |term| {
+            let is_new = !std::mem::replace(&mut self.is_reached[term.index()], true);
+            self.terms.extend(is_new.then_some(term));
+            is_new
+        });
+        self.variables.extend(&variables);
+        variables.iter().filter_map(|variable| context.unspecified.get(variable)?.condition).collect()
+    }
+
+    pub fn mark(&self) -> [usize; 2] {
+        [self.terms.len(), self.variables.len()]
+    }
+
+    pub fn undo(&mut self, [terms, variables]: [usize; 2]) {
+        self.terms.drain(terms..).for_each(|term| self.is_reached[term.index()] = false);
+        self.variables.truncate(variables);
+    }
+}
+
+/// The state at a push.
+struct Level {
+    formulas: usize,
+    texts: usize,
+    reach: [usize; 2],
+    loss: Option<&'static str>,
+}
+
+pub struct Assertions {
+    pub stack: Stack,
+    /// With their labels. Conditions and lemmas have none.
+    pub formulas: Vec<(Term, Option<String>)>,
+    /// The script's own, as written.
+    pub texts: Vec<String>,
+    pub reach: Reach,
+    /// If an assertion is missing, the reason for `unknown`.
+    pub loss: Option<&'static str>,
+    /// Lemmas that were asserted since the last pop.
+    pub lemmas: FxHashSet<Term>,
+    levels: Vec<Level>,
+    pops: usize,
+}
+
+impl Assertions {
+    pub fn new(options: Options) -> Self {
+        let (formulas, texts, reach, lemmas, levels) = Default::default();
+        Assertions { stack: Stack::new(options), formulas, texts, reach, loss: None, lemmas, levels, pops: 0 }
+    }
+
+    pub fn height(&self) -> usize {
+        self.levels.len()
+    }
+
+    pub fn statistics(&self) -> Statistics {
+        self.stack.statistics()
+    }
+
+    pub fn assert(&mut self, context: &Context, formula: Term, label: Option<String>) {
+        let conditions = self.reach.add(context, &[formula]).into_iter().map(|condition| (condition, None));
+        for (formula, label) in [(formula, label)].into_iter().chain(conditions) {
+            self.stack.assert(formula);
+            self.formulas.push((formula, label));
+        }
+    }
+
+    pub fn note_loss(&mut self, reason: &'static str) {
+        self.loss.get_or_insert(reason);
+    }
+
+    pub fn push(&mut self) {
+        let (formulas, texts) = (self.formulas.len(), self.texts.len());
+        self.levels.push(Level { formulas, texts, reach: self.reach.mark(), loss: self.loss });
+        self.stack.push();
+    }
+
+    pub fn pop(&mut self, terms: &mut Terms) {
+        let Some(level) = self.levels.pop() else { return };
+        self.formulas.truncate(level.formulas);
+        self.texts.truncate(level.texts);
+        self.reach.undo(level.reach);
+        (self.loss, self.lemmas) = (level.loss, FxHashSet::default());
+        self.stack.pop(terms);
+        self.pops += 1;
+        if self.pops >= POPS_PER_SOLVER.max(self.levels.len()) {
+            self.pops = 0;
+            self.stack.refresh();
+        }
+    }
+}
