@@ -1,21 +1,9 @@
-//! SMT-LIB: the operators against Rust's own arithmetic, dialogues, and the export.
+//! The operators at the sizes of a machine, against Rust's own arithmetic.
 
-#[allow(dead_code)]
-mod support;
+use isat3::Engine;
+use isat3::smtlib::OnError;
 
-use std::io::{BufRead, BufReader, Write};
-use std::process::Stdio;
-
-use isat3::smtlib::{self, OnError};
-use isat3::{Engine, Model, Settings, Solver, Syntax, Verdict};
-use support::Run;
-
-fn answers(script: &str, on_error: OnError, engine: Engine) -> String {
-    let (mut settings, mut output) = (Settings::default(), Vec::new());
-    settings.set_engine(engine);
-    smtlib::run(script.as_bytes(), &mut output, on_error, &settings, &Default::default()).unwrap();
-    String::from_utf8(output).unwrap()
-}
+use crate::answers;
 
 /// The operands are variables, so that the engines have to compute the result.
 fn confirm(sort: &str, operands: [String; 2], results: &[(String, String)]) {
@@ -157,62 +145,17 @@ fn float_operators_agree_with_the_hardware() {
     }
 }
 
+/// Rust's `%` is exact, however far apart the exponents are.
 #[test]
-fn a_lost_assertion_withholds_verdicts_until_it_is_popped() {
-    let output = answers(
-        "(push) (assert (forall ((x Int)) false)) (check-sat) (pop) (check-sat)",
-        OnError::Continue,
-        Engine::All,
-    );
-    assert_eq!(output, "(error \"line 1 column 16: quantifiers are not supported\")\nunknown\nsat\n");
-}
-
-#[test]
-fn each_command_of_a_dialogue_is_answered_before_the_next_is_read() {
-    let mut run = Run::new("", &["--smt2"]);
-    run.command.stdin(Stdio::piped()).stdout(Stdio::piped());
-    let mut running = run.start();
-    let (mut input, mut output) =
-        (running.child.stdin.take().unwrap(), BufReader::new(running.child.stdout.take().unwrap()).lines());
-    for (command, answer) in [
-        ("(set-option :print-success true)", "success"),
-        ("(declare-const n Int)", "success"),
-        ("(assert (= (* n n n) (- 27)))", "success"),
-        ("(check-sat)", "sat"),
-        ("(get-value (n))", "((n (- 3)))"),
-        ("(exit)", "success"),
-    ] {
-        input.write_all(command.as_bytes()).unwrap();
-        assert_eq!(output.next().unwrap().unwrap(), answer);
+fn remainders_of_doubles_agree_with_the_hardware() {
+    let (mut random, literal) =
+        (fastrand::Rng::with_seed(0), |value: f64| format!("((_ to_fp 11 53) #x{:016x})", value.to_bits()));
+    let mut script = String::from("(declare-const a Float64) (declare-const b Float64)");
+    for shift in [0, 0, 0, 3, 8, 12] {
+        let (a, b) = (f64::from_bits(random.u64(1 << 61..0x7fe << 52)), f64::from_bits(random.u64(..1 << 62) >> shift));
+        let nearest = if 2.0 * (a % b) > b { a % b - b } else { a % b };
+        let [a, b, nearest] = [-a, b, -nearest].map(literal);
+        script += &format!("(check-sat-assuming ((= a {a}) (= b {b}) (distinct (fp.rem a b) {nearest})))");
     }
-    assert_eq!(running.finish().code, Some(0));
-}
-
-#[test]
-fn exported_cases_keep_their_answers() {
-    let mut compared = 0;
-    for cases in [include_str!("cases/language.toml"), include_str!("cases/machine.toml")] {
-        // Without a conversion of floats to integers, SMT-LIB makes that one case hard.
-        for (name, case) in
-            toml::from_str::<toml::Table>(cases).unwrap().into_iter().filter(|case| case.0 != "int-to-double-is-exact")
-        {
-            let Some(Ok(model)) =
-                case.get("input").map(|input| Model::read(&name, input.as_str().unwrap().as_bytes(), Syntax::Extended))
-            else {
-                continue;
-            };
-            let mut settings = Settings::default();
-            settings.set_depths(2, Some(2));
-            let verdict = Solver::new(model.clone(), settings).solve(&Default::default(), |_| {}).verdict();
-            let is_refuted = matches!(verdict, Verdict::Unsatisfiable | Verdict::Safe | Verdict::Unknown);
-            let answer = answers(&smtlib::export(&model, 2), OnError::Stop, Engine::All);
-            assert!(
-                verdict == Verdict::Candidate
-                    || ["unknown\n", if is_refuted { "unsat\n" } else { "sat\n" }].contains(&&*answer),
-                "{name}: {verdict} and {answer}"
-            );
-            compared += usize::from(answer != "unknown\n");
-        }
-    }
-    assert!(compared > 80, "{compared}");
+    assert_eq!(answers(&script, OnError::Stop, Engine::Bits), "unsat\n".repeat(6));
 }
