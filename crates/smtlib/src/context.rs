@@ -4,7 +4,7 @@ use std::rc::Rc;
 
 use isat3_fold::Folder;
 use isat3_term::{Term, TermMap, Variable};
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::fault::{Cause, Checked, Fault};
 use crate::functions::Function;
@@ -66,6 +66,8 @@ pub struct Context {
     pub results: FxHashMap<Rc<Application>, Term>,
     /// For each formula that stands for an `exists`, the complaint if it is denied.
     pub quantifiers: TermMap<Fault>,
+    /// Terms, asserted or denied, that are known to deny none of those.
+    pub free_of_denials: FxHashSet<(Term, bool)>,
     /// For each result of `arcsin`, or of `arccos`: its argument, and whether that is outside the domain.
     pub inverse_waves: FxHashMap<(Term, bool), (Term, Term)>,
     /// Part of a command was passed over, so an unknown name may be one of its labels.

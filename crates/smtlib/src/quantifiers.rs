@@ -30,23 +30,23 @@ impl Context {
     }
 
     /// Fails unless a false `exists` can only make the formula less true.
-    pub fn check_quantifiers(&self, formula: Term) -> Checked<()> {
+    pub fn check_quantifiers(&mut self, formula: Term) -> Checked<()> {
         self.find_denied(vec![(formula, true)])
     }
 
     /// Fails if there is any, since a model does not show whether it holds.
-    pub fn check_no_quantifiers(&self, roots: &[Term]) -> Checked<()> {
+    pub fn check_no_quantifiers(&mut self, roots: &[Term]) -> Checked<()> {
         self.find_denied(roots.iter().flat_map(|&root| [(root, true), (root, false)]).collect())
     }
 
     /// Each term comes with whether it is asserted, or else denied.
-    fn find_denied(&self, mut pending: Vec<(Term, bool)>) -> Checked<()> {
+    fn find_denied(&mut self, mut pending: Vec<(Term, bool)>) -> Checked<()> {
         let (terms, mut seen) = (&self.fold.terms, FxHashSet::default());
         while let Some((term, is_asserted)) = pending.pop().filter(|_| !self.quantifiers.is_empty()) {
             if let Some(complaint) = self.quantifiers.get(&term).filter(|_| !is_asserted) {
                 return Err(complaint.clone());
             }
-            if !seen.insert((term, is_asserted)) {
+            if self.free_of_denials.contains(&(term, is_asserted)) || !seen.insert((term, is_asserted)) {
                 continue;
             }
             for (place, part) in self.parts(term).enumerate() {
@@ -58,6 +58,7 @@ impl Context {
                 }
             }
         }
+        self.free_of_denials.extend(seen);
         Ok(())
     }
 }
