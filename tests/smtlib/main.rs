@@ -4,6 +4,7 @@ mod arithmetic;
 mod bit_vectors;
 mod fixed_point;
 mod floats;
+mod levels;
 mod machine_sizes;
 mod protocol;
 #[allow(dead_code)]
