@@ -1,0 +1,7 @@
+(set-option :produce-unsat-cores true)
+(declare-const x Real) (declare-const w (_ BitVec 4)) (declare-const f Float16)
+(assert (! (= (* 3 x) (- 1)) :named third))
+(assert (and (= (bvadd w #x1) #x0) (fp.isNaN f)))
+(check-sat) (get-model) (get-value (x))
+(push 1) (assert (! (> x 0) :named positive)) (check-sat) (get-unsat-core) (get-model) (pop 1)
+(check-sat-assuming ((> x 1))) (get-unsat-assumptions) (echo "done")
