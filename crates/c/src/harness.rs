@@ -1,7 +1,8 @@
 //! One call of any of a set of entries, from any static state, as terms.
 
-use isat3_term::{Term, TermMap};
+use isat3_term::{Term, Terms};
 
+#[derive(Clone)]
 pub struct Harness {
     pub entries: Vec<Entry>,
     /// An integer that picks the entry.
@@ -17,15 +18,15 @@ pub struct Harness {
     pub corrupts_memory: Term,
     /// The first cut is that between calls, with the state's variables as its first copy.
     pub cuts: Vec<Cut>,
-    /// What each guess stands for.
-    pub guesses: TermMap<String>,
 }
 
+#[derive(Clone)]
 pub struct Entry {
     pub name: String,
     pub parameters: Vec<Parameter>,
 }
 
+#[derive(Clone)]
 pub struct Parameter {
     pub name: String,
     /// As written.
@@ -34,6 +35,7 @@ pub struct Parameter {
     pub elements: Option<usize>,
 }
 
+#[derive(Clone)]
 pub struct StateCell {
     pub variable: Term,
     /// A constant.
@@ -41,6 +43,7 @@ pub struct StateCell {
     pub next: Term,
 }
 
+#[derive(Clone)]
 pub struct Input {
     pub variable: Term,
     /// As C spells it, such as `s[0].gain`. A Boolean variable says that this pointer is null.
@@ -49,6 +52,7 @@ pub struct Input {
     pub entry: Option<usize>,
 }
 
+#[derive(Clone)]
 pub struct Probe {
     pub block: usize,
     /// Holds whenever the block runs.
@@ -65,4 +69,26 @@ pub struct Cut {
     pub copies: Vec<(Term, Vec<Term>)>,
     /// Values, with the condition under which they arrive. The first arrival does not depend on the copies.
     pub arrivals: Vec<(Term, Vec<Term>)>,
+}
+
+impl Harness {
+    /// The harness over an arena that holds its own terms only, in their old order.
+    pub fn isolated(&self, terms: &Terms) -> (Terms, Harness) {
+        let (mut copy, mut roots) = (self.clone(), Vec::new());
+        copy.for_each_term(|term| roots.push(*term));
+        let (terms, images) = terms.extract(&roots);
+        copy.for_each_term(|term| *term = images[term]);
+        (terms, copy)
+    }
+
+    fn for_each_term(&mut self, mut action: impl FnMut(&mut Term)) {
+        let rows = self.cuts.iter_mut().flat_map(|cut| cut.copies.iter_mut().chain(&mut cut.arrivals));
+        [&mut self.selector, &mut self.may_return, &mut self.surely_returns, &mut self.corrupts_memory]
+            .into_iter()
+            .chain(self.state.iter_mut().flat_map(|cell| [&mut cell.variable, &mut cell.initial, &mut cell.next]))
+            .chain(self.inputs.iter_mut().map(|input| &mut input.variable))
+            .chain(self.probes.iter_mut().flat_map(|probe| [&mut probe.possibly, &mut probe.surely]))
+            .chain(rows.flat_map(|(condition, values)| values.iter_mut().chain([condition])))
+            .for_each(&mut action);
+    }
 }

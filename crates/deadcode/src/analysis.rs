@@ -2,7 +2,7 @@
 //! model checking over sequences of calls.
 
 use isat3_bmc::{Depths, Outcome, Task};
-use isat3_c::{Harness, Program};
+use isat3_c::{Harness, Program, TIME_RAN_OUT};
 use isat3_solver::simulator::{Packed, pack, value_of};
 use isat3_solver::{Answer, Options, Solver, Stop};
 use isat3_term::{Enclosure, Op, StateVariable, System, Term, TermMap, Terms, Value};
@@ -29,7 +29,7 @@ pub struct Session<'a> {
     solver: Solver,
     known: FxHashSet<Term>,
     invariants: Vec<Term>,
-    stop: &'a Stop,
+    pub stop: &'a Stop,
 }
 
 impl Session<'_> {
@@ -49,6 +49,9 @@ impl Session<'_> {
     }
 
     pub fn ask(&mut self, assumptions: &[Term], work: u64) -> Finding {
+        if self.stop.is_due() {
+            return Finding::Unknown;
+        }
         self.introduce(assumptions);
         match self.solver.solve(&self.terms, assumptions, self.stop, Some(work)) {
             Answer::Unsatisfiable => Finding::Impossible,
@@ -63,7 +66,6 @@ impl Session<'_> {
 }
 
 struct Analysis<'a> {
-    program: &'a Program,
     harness: &'a Harness,
     options: &'a Options,
     session: Session<'a>,
@@ -76,65 +78,67 @@ struct Analysis<'a> {
 
 /// The status of each block that the harness probes.
 pub fn analyse(program: &Program, index: usize, options: &Options, stop: &Stop) -> Vec<(usize, Status)> {
-    let harness = &program.harnesses[index];
-    let session = Session {
-        terms: program.terms.clone(),
-        solver: Solver::new(options.clone()),
-        known: FxHashSet::default(),
-        invariants: Vec::new(),
-        stop,
-    };
-    let (history, nothing) = (History::new(&program.terms, harness), vec![false; harness.probes.len()]);
-    let explorer = Explorer::new(&program.terms, &history);
-    let mut analysis = Analysis {
-        program,
-        harness,
-        options,
-        session,
-        history,
-        explorer,
-        is_refuted: nothing.clone(),
-        needs_guess: nothing,
-    };
-    let mut is_memory_safe = false;
-    for (round, (patience, work)) in ROUNDS.into_iter().enumerate() {
-        analysis.simulate(patience);
-        if round == 1 {
-            let goals = analysis
-                .open()
-                .into_iter()
-                .map(|probe| harness.probes[probe].possibly)
-                .chain((!is_memory_safe).then_some(harness.corrupts_memory));
-            invariants::establish(&mut analysis.session, &analysis.history, &goals.collect::<Vec<_>>());
+    let original = &program.harnesses[index];
+    let mut is_memory_safe = program.terms.op(original.corrupts_memory) == Op::Bool(false);
+    let blocks = original.probes.iter().map(|probe| probe.block);
+    let mut statuses: Vec<_> = blocks.map(|block| (block, Status::Undecided(TIME_RAN_OUT.into()))).collect();
+    if !stop.is_due() && !statuses.is_empty() {
+        let (terms, harness) = original.isolated(&program.terms);
+        let mut analysis = Analysis::new(&terms, &harness, options, stop);
+        is_memory_safe = analysis.run(is_memory_safe);
+        for (probe, (_, status)) in statuses.iter_mut().enumerate() {
+            *status = match analysis.history.calls(index, probe) {
+                Some(calls) => Status::Reachable(calls),
+                None if analysis.is_refuted[probe] => Status::Dead,
+                None if stop.is_due() => continue,
+                None => Status::Undecided(excuse(program, &original.probes[probe], analysis.needs_guess[probe])),
+            };
         }
-        analysis.open().into_iter().for_each(|probe| analysis.examine(probe, work));
-        is_memory_safe =
-            is_memory_safe || matches!(analysis.session.ask(&[harness.corrupts_memory], work), Finding::Impossible);
-        log::debug!("round {round} leaves {} blocks open", analysis.open().len());
     }
-    analysis.simulate(LAST_PATIENCE);
-    for probe in analysis.open() {
-        analysis.starts(probe).into_iter().rev().for_each(|node| analysis.check_sequences(probe, node));
-    }
-    let status = |probe: usize| match analysis.history.calls(index, probe) {
-        Some(calls) => Status::Reachable(calls),
-        None if analysis.is_refuted[probe] => Status::Dead,
-        None => Status::Undecided(analysis.excuse(probe)),
-    };
-    let mut statuses: Vec<_> =
-        (0..harness.probes.len()).map(|probe| (harness.probes[probe].block, status(probe))).collect();
     if !is_memory_safe {
         // After a stray write any code may run, so no block of the functions here is known to be dead.
         let functions: FxHashSet<&str> =
-            harness.probes.iter().map(|probe| program.blocks[probe.block].function.as_str()).collect();
+            statuses.iter().map(|status| program.blocks[status.0].function.as_str()).collect();
         let blocks =
             (0..program.blocks.len()).filter(|&block| functions.contains(program.blocks[block].function.as_str()));
-        statuses.extend(blocks.map(|block| (block, Status::Undecided("a write may be out of bounds".into()))));
+        let reason = if stop.is_due() { TIME_RAN_OUT } else { "a write may be out of bounds" };
+        statuses.extend(blocks.map(|block| (block, Status::Undecided(reason.into()))));
     }
     statuses
 }
 
-impl Analysis<'_> {
+impl<'a> Analysis<'a> {
+    fn new(terms: &'a Terms, harness: &'a Harness, options: &'a Options, stop: &'a Stop) -> Self {
+        let solver = Solver::new(options.clone());
+        let session =
+            Session { terms: terms.clone(), solver, known: FxHashSet::default(), invariants: Vec::new(), stop };
+        let (history, nothing) = (History::new(terms, harness, stop), vec![false; harness.probes.len()]);
+        let explorer = (!stop.is_due()).then(|| Explorer::new(terms, &history)).flatten();
+        Analysis { harness, options, session, history, explorer, is_refuted: nothing.clone(), needs_guess: nothing }
+    }
+
+    /// Returns whether no write leaves its object.
+    fn run(&mut self, mut is_memory_safe: bool) -> bool {
+        let Harness { probes, corrupts_memory, .. } = self.harness;
+        for (round, (patience, work)) in ROUNDS.into_iter().enumerate() {
+            self.simulate(patience);
+            if round == 1 {
+                let goals = self.open().into_iter().map(|probe| probes[probe].possibly);
+                let goals: Vec<Term> = goals.chain((!is_memory_safe).then_some(*corrupts_memory)).collect();
+                invariants::establish(&mut self.session, &self.history, &goals);
+            }
+            is_memory_safe =
+                is_memory_safe || matches!(self.session.ask(&[*corrupts_memory], work), Finding::Impossible);
+            self.open().into_iter().for_each(|probe| self.examine(probe, work));
+            log::debug!("round {round} leaves {} blocks open", self.open().len());
+        }
+        self.simulate(LAST_PATIENCE);
+        for probe in self.open() {
+            self.starts(probe).into_iter().rev().for_each(|node| self.check_sequences(probe, node));
+        }
+        is_memory_safe
+    }
+
     fn is_open(&self, probe: usize) -> bool {
         !self.is_refuted[probe] && self.history.witnesses[probe].is_none()
     }
@@ -152,7 +156,7 @@ impl Analysis<'_> {
 
     fn examine(&mut self, probe: usize, work: u64) {
         let isat3_c::Probe { possibly, surely, .. } = self.harness.probes[probe];
-        if !self.is_open(probe) {
+        if !self.is_open(probe) || self.session.stop.is_due() {
             return;
         }
         match self.session.ask(&[possibly], work) {
@@ -208,7 +212,7 @@ impl Analysis<'_> {
     /// Model checking, with a call as a step. It cannot follow calls of entries from within unknown functions.
     fn check_sequences(&mut self, probe: usize, from: NodeId) {
         let (Harness { state, cuts, .. }, target) = (self.harness, self.harness.probes[probe].possibly);
-        if !self.is_open(probe) || state.is_empty() || cuts[0].copies.len() > 1 {
+        if !self.is_open(probe) || state.is_empty() || cuts[0].copies.len() > 1 || self.session.stop.is_due() {
             return;
         }
         let system = self.system(target, from);
@@ -267,28 +271,20 @@ impl Analysis<'_> {
             target: terms.and(&[&[target], &invariants[..]].concat()),
         }
     }
+}
 
-    fn excuse(&self, probe: usize) -> String {
-        let isat3_c::Probe { possibly, surely, .. } = self.harness.probes[probe];
-        let mut guesses: Vec<&str> = Vec::new();
-        for guess in self
-            .program
-            .terms
-            .variables_in(&[possibly, surely])
-            .iter()
-            .rev()
-            .filter_map(|variable| self.harness.guesses.get(variable))
-        {
-            guesses.extend((!guesses.contains(&guess.as_str()) && guesses.len() < 3).then_some(guess.as_str()));
+fn excuse(program: &Program, probe: &isat3_c::Probe, needs_guess: bool) -> String {
+    let mut guesses: Vec<&str> = Vec::new();
+    let variables = program.terms.variables_in(&[probe.possibly, probe.surely]);
+    for guess in variables.iter().rev().filter_map(|variable| program.guesses.get(variable)) {
+        guesses.extend((!guesses.contains(&guess.as_str()) && guesses.len() < 3).then_some(guess.as_str()));
+    }
+    match (needs_guess, guesses.is_empty()) {
+        (true, true) => {
+            "the way here passes an operation that may be undefined, or a construct that is not followed".into()
         }
-        match (self.needs_guess[probe], guesses.is_empty()) {
-            _ if self.session.stop.is_due() => "the time ran out".into(),
-            (true, true) => {
-                "the way here passes an operation that may be undefined, or a construct that is not followed".into()
-            }
-            (true, false) => format!("it depends on {}", guesses.join(", or ")),
-            (false, true) => "the work limit was reached".into(),
-            (false, false) => format!("the work limit was reached, and it may depend on {}", guesses.join(", or ")),
-        }
+        (true, false) => format!("it depends on {}", guesses.join(", or ")),
+        (false, true) => "the work limit was reached".into(),
+        (false, false) => format!("the work limit was reached, and it may depend on {}", guesses.join(", or ")),
     }
 }

@@ -97,7 +97,7 @@ pub fn test_driver(program: &Program, statuses: &[Status], include: &str) -> Str
         _ = writeln!(text, "\nstatic void isat3_witness_{index}(void) {{");
         calls.chunk_by(|a, b| a == b).for_each(|run| write_call(&mut text, program, &run[0], run.len()));
         text += "}\n";
-        _ = writeln!(table, "    {{{}, isat3_witness_{index}}},", block.line);
+        _ = writeln!(table, "    {{{}, isat3_witness_{index}}},", block.extent.line);
     }
     format!(
         "{text}\nstatic const struct {{ int line; void (*replay)(void); }} isat3_witnesses[] = {{\n{table}    {{0, NULL}},\n}};\n{MAIN}"

@@ -69,7 +69,7 @@ impl Explorer {
             // Inputs are held for as long as that brings something new, which is how timers run out.
             // Some are held a little longer, for delay lines to fill.
             let mut grace = if self.random.u8(..4) == 0 { self.random.u8(..12) } else { 0 };
-            while history.depth(node) < MAX_CALLS_IN_A_ROW {
+            while history.depth(node) < MAX_CALLS_IN_A_ROW && !stop.is_due() {
                 let (before, after) = (open.len(), self.call(history, node, &inputs, &open, grace > 0));
                 grace = grace.saturating_sub(1);
                 open.retain(|&probe| history.witnesses[probe].is_none());

@@ -24,11 +24,11 @@ pub fn hys_text(program: &Program) -> Option<String> {
     let mut constraints = Vec::new();
     for (block, guards) in program.blocks.iter().zip(guards) {
         let runs = terms.variable(Variable {
-            name: format!("block_{}_{}", block.line, block.column),
+            name: format!("block_{}_{}", block.extent.line, block.extent.column),
             sort: Sort::Bool,
             range: Range::default(),
         });
-        let guard = terms.or(&guards);
+        let guard = if block.obstacle.is_some() { runs } else { terms.or(&guards) };
         constraints.push(terms.iff(runs, guard));
     }
     loop {

@@ -1,8 +1,10 @@
 //! The tree of call sequences tried so far, and their exact replay.
 
 use isat3_c::Harness;
+use isat3_solver::Stop;
 use isat3_solver::simulator::{Packed, pack, value_of};
 use isat3_term::{Assignment, Sort, Term, Terms, Value};
+use rustc_hash::FxHashSet;
 
 use crate::Call;
 
@@ -27,7 +29,10 @@ pub struct History<'a> {
     pub inputs: Vec<Term>,
     /// Whether the call returns, the next state, and whether each probe is reached.
     pub outputs: Vec<Term>,
+    /// For each of those after the selector, its place among the harness's inputs.
+    places: Vec<usize>,
     guesses: Vec<Term>,
+    stop: &'a Stop,
     nodes: Vec<Node>,
     /// For each probe, the node before the call that reaches it and the inputs of that call.
     pub witnesses: Vec<Option<(NodeId, Vec<Packed>)>>,
@@ -38,13 +43,17 @@ pub fn constant_value(terms: &Terms, constant: Term) -> Option<Value> {
 }
 
 impl<'a> History<'a> {
-    pub fn new(terms: &'a Terms, harness: &'a Harness) -> Self {
+    pub fn new(terms: &'a Terms, harness: &'a Harness, stop: &'a Stop) -> Self {
         let (next, probes) =
             (harness.state.iter().map(|cell| cell.next), harness.probes.iter().map(|probe| probe.surely));
         let outputs: Vec<Term> = [harness.surely_returns].into_iter().chain(next).chain(probes).collect();
         let used = terms.variables_in(&outputs);
-        let inputs =
-            harness.inputs.iter().map(|input| input.variable).filter(|variable| used.binary_search(variable).is_ok());
+        let is_used = |&place: &usize| used.binary_search(&harness.inputs[place].variable).is_ok();
+        let places: Vec<usize> = (0..harness.inputs.len()).filter(is_used).collect();
+        let inputs: Vec<Term> =
+            [harness.selector].into_iter().chain(places.iter().map(|&place| harness.inputs[place].variable)).collect();
+        let given: FxHashSet<Term> =
+            inputs.iter().copied().chain(harness.state.iter().map(|cell| cell.variable)).collect();
         let state = harness
             .state
             .iter()
@@ -54,8 +63,10 @@ impl<'a> History<'a> {
         History {
             terms,
             harness,
-            inputs: [harness.selector].into_iter().chain(inputs).collect(),
-            guesses: used.iter().copied().filter(|variable| harness.guesses.contains_key(variable)).collect(),
+            inputs,
+            places,
+            guesses: used.iter().copied().filter(|variable| !given.contains(variable)).collect(),
+            stop,
             outputs,
             nodes: vec![Node { parent: START, inputs: Vec::new(), state, depth: 0, is_confirmed: Some(true) }],
             witnesses: vec![None; harness.probes.len()],
@@ -101,7 +112,7 @@ impl<'a> History<'a> {
 
     fn confirm(&mut self, node: NodeId) -> bool {
         let open: Vec<NodeId> = self.path(node).take_while(|&node| self.nodes[node].is_confirmed.is_none()).collect();
-        for &id in open.iter().rev() {
+        for &id in open.iter().rev().take_while(|_| !self.stop.is_due()) {
             let Node { parent, inputs, state, .. } = &self.nodes[id];
             let expected = || [&1].into_iter().chain(state).map(|&value| Some(value));
             let agrees = self.nodes[*parent].is_confirmed == Some(true)
@@ -113,7 +124,8 @@ impl<'a> History<'a> {
 
     /// Makes a call exactly. It becomes the witness of every open probe that it reaches. Returns the node after it.
     pub fn certify_call(&mut self, node: NodeId, inputs: &[Packed]) -> Option<NodeId> {
-        let outputs = self.confirm(node).then(|| self.evaluate(node, inputs, self.outputs.len()))?;
+        let outputs =
+            (self.confirm(node) && !self.stop.is_due()).then(|| self.evaluate(node, inputs, self.outputs.len()))?;
         let (state, probes) = outputs[1..].split_at(self.harness.state.len());
         for (witness, _) in self.witnesses.iter_mut().zip(probes).filter(|(_, reached)| **reached == Some(1)) {
             witness.get_or_insert_with(|| (node, inputs.to_vec()));
@@ -126,13 +138,10 @@ impl<'a> History<'a> {
 
     pub fn calls(&self, harness: usize, probe: usize) -> Option<Vec<Call>> {
         let (node, last) = self.witnesses[probe].as_ref()?;
-        let places: Vec<usize> = self.inputs[1..]
-            .iter()
-            .filter_map(|&variable| self.harness.inputs.iter().position(|input| input.variable == variable))
-            .collect();
         let call = |values: &Vec<Packed>| {
             let entry = values[0] as usize;
-            let own = places
+            let own = self
+                .places
                 .iter()
                 .zip(&values[1..])
                 .filter(|(place, _)| self.harness.inputs[**place].entry.is_none_or(|owner| owner == entry));

@@ -55,11 +55,12 @@ impl Ladder {
 /// Asserts the invariants that can matter to `goals`.
 pub fn establish(session: &mut Session, history: &History, goals: &[Term]) {
     let cuts = &history.harness.cuts;
-    let mut ladders: Vec<Ladder> = relevant(&session.terms, cuts, goals)
+    let mut ladders: Vec<Ladder> = relevant(session, cuts, goals)
         .into_iter()
+        .take_while(|_| !session.stop.is_due())
         .flat_map(|(cut, place)| ladders(&mut session.terms, history, cut, place))
         .collect();
-    while !ladders.is_empty() {
+    while !ladders.is_empty() && !session.stop.is_due() {
         descend(session, cuts, &mut ladders);
         ladders.retain(|ladder| !ladder.skipped.is_empty());
         ladders.iter_mut().for_each(|ladder| (ladder.bounds, ladder.stride) = (std::mem::take(&mut ladder.skipped), 1));
@@ -76,6 +77,9 @@ fn descend(session: &mut Session, cuts: &[Cut], ladders: &mut [Ladder]) {
     while let Some(index) =
         (0..ladders.len()).find(|&index| supports[index].is_none() && !ladders[index].bounds.is_empty())
     {
+        if session.stop.is_due() {
+            return;
+        }
         let (mut assumptions, cut) = (assumed(ladders, &mut session.terms), &cuts[ladders[index].cut]);
         let ladder = &mut ladders[index];
         assumptions
@@ -99,10 +103,10 @@ fn descend(session: &mut Session, cuts: &[Cut], ladders: &mut [Ladder]) {
 }
 
 /// The cuts and places of the variables that the goals depend on, also through earlier calls and iterations.
-fn relevant(terms: &Terms, cuts: &[Cut], goals: &[Term]) -> Vec<(usize, usize)> {
+fn relevant(session: &Session, cuts: &[Cut], goals: &[Term]) -> Vec<(usize, usize)> {
     let (mut roots, mut found) = (goals.to_vec(), Vec::new());
     loop {
-        let (used, before) = (terms.variables_in(&roots), found.len());
+        let (used, before) = (session.terms.variables_in(&roots), found.len());
         for (index, cut) in cuts.iter().enumerate() {
             for place in 0..cut.copies[0].1.len() {
                 if !found.contains(&(index, place))
@@ -113,7 +117,7 @@ fn relevant(terms: &Terms, cuts: &[Cut], goals: &[Term]) -> Vec<(usize, usize)> 
                 }
             }
         }
-        if found.len() == before {
+        if found.len() == before || session.stop.is_due() {
             return found;
         }
     }

@@ -59,5 +59,10 @@ pub fn analyse(program: &Program, stop: &Stop, options: &Options) -> Vec<Status>
             merged[block] = status;
         }
     }
+    for (status, block) in merged.iter_mut().zip(&program.blocks) {
+        if let Some(obstacle) = &block.obstacle {
+            *status = Status::Undecided(obstacle.clone());
+        }
+    }
     merged
 }

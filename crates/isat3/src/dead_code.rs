@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use isat3_c::{BlockKind, Program};
+use isat3_c::{BlockKind, Extent, Program};
 
 use crate::{Diagnostic, Interrupt, Settings};
 
@@ -35,14 +35,20 @@ pub struct Block {
     pub function: String,
     /// What kind of block it is, in words.
     pub kind: &'static str,
-    /// The file, as the preprocessor names it.
+    /// The analysed file.
     pub file: String,
-    /// The first line, from 1.
+    /// The first line, from 1. `#line` does not change it.
     pub line: usize,
     /// The column of its start, from 1.
     pub column: usize,
     /// The last line, inclusive.
     pub end_line: usize,
+    /// The column just after its end.
+    pub end_column: usize,
+    /// The file and the line that `#line` or a line marker gives its start, if they differ from `file` and `line`.
+    pub presumed: Option<(String, usize)>,
+    /// A hash of its function, its kind and its first line of code, which stays the same when other lines change.
+    pub fingerprint: u64,
     /// Whether it can run.
     pub status: Status,
     /// Whether the block around it is dead, so that this one needs no warning of its own.
@@ -57,7 +63,7 @@ pub struct Analysis {
 
 impl Analysis {
     /// Runs the C compiler that `CC` names, or `cc`, as the preprocessor with `flags`. Without `entries`, every
-    /// function with external linkage is one.
+    /// function with external linkage is one. A file whose name ends in `.i` is taken as already preprocessed.
     pub fn of_file(
         path: impl AsRef<Path>,
         flags: &[String],
@@ -66,7 +72,7 @@ impl Analysis {
         interrupt: &Interrupt,
     ) -> Result<Self, Diagnostic> {
         let stop = settings.stop_from_now(interrupt);
-        let program = isat3_c::read(path.as_ref(), flags, entries).map_err(Diagnostic::new)?;
+        let program = isat3_c::read(path.as_ref(), flags, entries, &|| stop.is_due()).map_err(Diagnostic::new)?;
         Ok(Analysis { statuses: isat3_deadcode::analyse(&program, &stop, &settings.options), program })
     }
 
@@ -74,21 +80,19 @@ impl Analysis {
     pub fn blocks(&self) -> Vec<Block> {
         let Program { blocks, is_analysed, .. } = &self.program;
         let mut order: Vec<usize> = (0..blocks.len()).filter(|&index| is_analysed[index]).collect();
-        let nesting = |index: usize| std::iter::successors(Some(index), |&index| blocks[index].parent).count();
-        order.sort_by_cached_key(|&index| {
-            (
-                blocks[index].line,
-                blocks[index].end_line,
-                blocks[index].kind == BlockKind::Choice,
-                std::cmp::Reverse(nesting(index)),
-            )
+        let mut nesting = Vec::new();
+        // A block comes after its parent.
+        blocks.iter().for_each(|block| nesting.push(block.parent.map_or(0, |parent| nesting[parent] + 1)));
+        order.sort_by_key(|&index| {
+            let isat3_c::Block { extent, kind, .. } = &blocks[index];
+            (extent.line, extent.end_line, *kind == BlockKind::Choice, std::cmp::Reverse::<usize>(nesting[index]))
         });
         order.into_iter().map(|index| self.block(index)).collect()
     }
 
     fn block(&self, index: usize) -> Block {
-        let isat3_c::Block { function, kind, file, line, column, end_line, parent, .. } =
-            self.program.blocks[index].clone();
+        let isat3_c::Block { function, kind, extent, parent, .. } = self.program.blocks[index].clone();
+        let Extent { line, column, end_line, end_column, presumed, excerpt } = extent;
         let call = |call: &isat3_deadcode::Call| {
             let harness = &self.program.harnesses[call.harness];
             let inputs = call
@@ -111,7 +115,20 @@ impl Analysis {
             BlockKind::AfterJump => "code after a jump",
         };
         let is_within_dead_code = parent.is_some_and(|parent| self.statuses[parent] == isat3_deadcode::Status::Dead);
-        Block { function, kind, file, line, column, end_line, status, is_within_dead_code }
+        let (file, fingerprint) = (self.program.file.clone(), stable_hash(&format!("{function}:{kind}:{excerpt}")));
+        Block {
+            function,
+            kind,
+            file,
+            line,
+            column,
+            end_line,
+            end_column,
+            presumed,
+            fingerprint,
+            status,
+            is_within_dead_code,
+        }
     }
 
     /// The translation as a .hys formula with a Boolean for each block.
@@ -127,4 +144,9 @@ impl Analysis {
             false => Ok(isat3_deadcode::test_driver(&self.program, &self.statuses, include)),
         }
     }
+}
+
+/// FNV-1a. The standard library's hashes may change between releases.
+fn stable_hash(text: &str) -> u64 {
+    text.bytes().fold(0xcbf2_9ce4_8422_2325, |hash, byte| (hash ^ u64::from(byte)).wrapping_mul(0x100_0000_01b3))
 }

@@ -2,94 +2,88 @@
 
 use std::rc::Rc;
 
-use lang_c::ast::{
-    CallExpression, Declarator, DeclaratorKind, DerivedDeclarator, Expression, FunctionDefinition, ParameterDeclaration,
-};
-use lang_c::span::Node;
+use isat3_csyntax::ast::{Expression, Node, Typed};
 
 use super::{Executor, Meaning, ObjectId, Storage, Value};
 use crate::survey::BlockKind;
-use crate::types::{INT, Qualified, Type, declared_name};
+use crate::trust::is_unevaluated_builtin;
+use crate::types::{Qualified, Type};
 
 const MAX_CALL_DEPTH: usize = 200;
+/// Leaves room on the stack for the deepest function that the parser admits.
+const MAX_TREE_DEPTH: usize = 10_000;
 
 /// Gives the value for the parameter with this index, object and declared type.
 type Arguments<'f, 'a> = &'f mut dyn FnMut(&mut Executor<'a>, usize, (ObjectId, &Qualified)) -> Option<Value>;
 
-/// Nothing for a definition in the old style, with its parameters declared after the brackets.
-pub fn parameters(declarator: &Declarator) -> Option<&[Node<ParameterDeclaration>]> {
-    let own = declarator.derived.iter().find_map(|derived| match &derived.node {
-        DerivedDeclarator::Function(function) => Some(Some(&function.node.parameters[..])),
-        DerivedDeclarator::KRFunction(names) => Some(names.is_empty().then_some(&[][..])),
-        _ => None,
-    });
-    match &declarator.kind.node {
-        DeclaratorKind::Declarator(inner) if own.is_none() || !inner.node.derived.is_empty() => parameters(&inner.node),
-        _ => own.flatten(),
-    }
-}
-
 impl<'a> Executor<'a> {
-    pub(super) fn call(&mut self, call: &'a CallExpression) -> Value {
+    pub(super) fn call(&mut self, callee: &'a Node<Expression>, arguments: &'a [Node<Expression>]) -> Value {
         let start = self.offset;
-        let name = match &call.callee.node {
-            Expression::Identifier(name)
-                if matches!(self.meaning(&name.node.name), None | Some(Meaning::Function(_))) =>
-            {
-                Some(name.node.name.as_str())
+        let name = match &callee.node {
+            Expression::Name(name) if matches!(self.meaning(name), None | Some(Meaning::Function(_))) => {
+                Some(name.as_str())
             }
             _ => None,
         };
-        let callee = match name.map(|name| self.meaning(name).cloned()) {
-            Some(Some(Meaning::Function(ty))) => ty,
-            Some(_) => Type::Function(Rc::new(if name.is_some_and(|name| name.starts_with("__builtin")) {
-                Type::Opaque
-            } else {
-                INT
-            })),
-            None => {
-                if let Type::Pointer(target) = self.evaluate(&call.callee).ty {
-                    target.ty.clone()
-                } else {
-                    Type::Opaque
-                }
-            }
-        };
-        let result = if let Type::Function(result) = callee { (*result).clone() } else { Type::Opaque };
-        let arguments: Vec<Value> = call.arguments.iter().map(|argument| self.evaluate(argument)).collect();
-        self.offset = start;
         let what = name.map_or("a call through a pointer".into(), |name| format!("the call of '{name}'"));
-        match name.map(|name| (name, self.functions.get(name).copied())) {
-            Some((_, Some(function))) if self.is_dead() => {
-                self.knowledge.reached_functions.insert(function.span.start);
-                return self.guess(&result, &what);
-            }
-            Some((name, Some(function))) if self.can_inline(name, function) => {
-                return self.inline(name, function, &mut |_, index, _| arguments.get(index).cloned());
-            }
-            Some((name, Some(_))) => _ = self.knowledge.callbacks.insert(name.into()),
-            Some((name, None)) => {
-                if !self.system_functions.contains(name) && !name.starts_with("__builtin") {
-                    self.knowledge.called_elsewhere.insert(name.into());
-                }
-                if let Some(value) = self.library_call(name, &arguments, &result) {
-                    return value;
-                }
-            }
-            None => {}
+        let result = self.result_type(callee, name).unwrap_or_else(|| Type::opaque(&what));
+        if name.is_some_and(is_unevaluated_builtin) {
+            return self.guess(&result, &what);
+        }
+        let arguments: Vec<Value> = arguments.iter().map(|argument| self.evaluate(argument)).collect();
+        self.offset = start;
+        if let Some(value) = name.and_then(|name| self.known_call(name, &arguments, &result)) {
+            return value;
         }
         arguments.iter().flat_map(|argument| &argument.cells).for_each(|cell| self.leak(cell));
         self.call_unknown(&what);
+        if name.is_some_and(|name| self.knowledge.never_returning.contains(name)) {
+            self.leave();
+            self.departures += 1;
+        }
         self.guess(&result, &what)
     }
 
-    fn can_inline(&self, name: &str, function: &Node<FunctionDefinition>) -> bool {
+    /// The compiler may know a function that is not declared, so its result need not be an `int`.
+    fn result_type(&mut self, callee: &'a Node<Expression>, name: Option<&str>) -> Option<Type> {
+        let function = match name.map(|name| self.meaning(name.trim_start_matches("__builtin_"))) {
+            Some(Some(Meaning::Function(ty))) => ty.clone(),
+            Some(_) => return None,
+            None => match self.evaluate(callee).ty {
+                Type::Pointer(target) => target.ty.clone(),
+                _ => return None,
+            },
+        };
+        if let Type::Function(result) = function { Some((*result).clone()) } else { None }
+    }
+
+    fn known_call(&mut self, name: &'a str, arguments: &[Value], result: &Type) -> Option<Value> {
+        let (definition, is_replaceable) = (self.functions.get(name).copied(), self.is_replaceable(name));
+        match definition {
+            Some((_, span)) if self.is_dead() => {
+                self.knowledge.reached_functions.insert(span.start);
+                Some(self.guess(result, "a call that is not reached"))
+            }
+            Some((function, _)) if !is_replaceable && self.can_inline(name) => {
+                // Only `va_arg` gets at these.
+                let extra = arguments.iter().skip(function.parameters().len());
+                extra.flat_map(|argument| &argument.cells).for_each(|cell| self.leak(cell));
+                Some(self.inline(name, &mut |_, index, _| arguments.get(index).cloned()))
+            }
+            _ => {
+                self.note_unseen_call(name);
+                (definition.is_none() && !is_replaceable).then(|| self.library_call(name, arguments, result))?
+            }
+        }
+    }
+
+    fn can_inline(&self, name: &str) -> bool {
         let is_affordable = self.call_stack.len() < MAX_CALL_DEPTH
+            && self.depth < MAX_TREE_DEPTH
             && self.fold.terms.len() < 2 * self.term_limit
             && self.inlined_calls < 200_000;
-        is_affordable
-            && self.call_stack.iter().all(|call| call.0 != name)
-            && parameters(&function.node.declarator.node).is_some()
+        let is_followed = !self.survey.obstacles.contains_key(&self.functions[name].1.start);
+        is_affordable && is_followed && self.call_stack.iter().all(|call| call.0 != name)
     }
 
     /// Unknown code may change what is exposed, and may call entries, which change the static state as they always do.
@@ -114,35 +108,30 @@ impl<'a> Executor<'a> {
         self.state_cells.iter().filter_map(value).collect()
     }
 
-    pub(super) fn inline(
-        &mut self,
-        name: &'a str,
-        function: &'a Node<FunctionDefinition>,
-        argument: Arguments<'_, 'a>,
-    ) -> Value {
+    pub(super) fn inline(&mut self, name: &'a str, argument: Arguments<'_, 'a>) -> Value {
+        let (function, span) = self.functions[name];
         self.inlined_calls += 1;
-        self.knowledge.reached_functions.insert(function.span.start);
+        self.knowledge.reached_functions.insert(span.start);
         let (scopes, jumps) = (self.scopes.split_off(1), std::mem::take(&mut self.jumps));
         let (guard, departures, live) =
             (self.state.guard, self.departures, self.state.objects.keys().copied().collect::<Vec<_>>());
         self.scopes.push(Default::default());
-        for (index, parameter) in parameters(&function.node.declarator.node).unwrap_or_default().iter().enumerate() {
+        for (index, parameter) in function.parameters().iter().enumerate() {
             self.bind_parameter(parameter, index, argument);
         }
-        self.offset = function.span.start;
+        self.offset = span.start;
         let ty = if let Some(Meaning::Function(Type::Function(result))) = self.scopes[0].get(name) {
             (**result).clone()
         } else {
-            Type::Opaque
+            Type::opaque("a result")
         };
         let result = self.object_here("the result", &ty.clone().into(), Storage::Local);
         let missing = self.guess(&ty, "a missing return value");
         self.state.objects.insert(result, Rc::new(missing.cells));
         self.call_stack.push((name, result));
-        if parameters(&function.node.declarator.node).is_some() {
-            self.block(&function.node.statement, BlockKind::Function);
-        } else {
-            self.unsupported(function.span, "a definition in the old style");
+        match self.survey.obstacles.get(&span.start).cloned() {
+            Some(what) => _ = self.unsupported(span, &what),
+            None => self.block(&function.body, BlockKind::Function),
         }
         let returns = std::mem::replace(&mut self.jumps, jumps).returns;
         self.join(returns);
@@ -159,19 +148,16 @@ impl<'a> Executor<'a> {
         value
     }
 
-    fn bind_parameter(&mut self, parameter: &'a Node<ParameterDeclaration>, index: usize, argument: Arguments<'_, 'a>) {
-        let Some(name) = parameter.node.declarator.as_ref().and_then(|declarator| declared_name(&declarator.node))
-        else {
+    fn bind_parameter(&mut self, parameter: &'a Typed, index: usize, argument: Arguments<'_, 'a>) {
+        let Typed { specifiers, declarator } = parameter;
+        let base = self.base(specifiers);
+        let declared = self.derive(base, specifiers, declarator);
+        if declared.ty == Type::Void {
             return;
-        };
-        let base = self.declared_base(&parameter.node.specifiers);
-        let declared = self.derive(base, parameter.node.declarator.as_ref());
-        let ty = match &declared.ty {
-            Type::Array(element, _) => Type::Pointer(element.within(&declared).into()).into(),
-            Type::Function(_) => Type::Pointer(declared.clone().into()).into(),
-            _ => declared.clone(),
-        };
-        self.offset = parameter.span.start;
+        }
+        let (name, ty) =
+            (&declarator.name.clone().unwrap_or_else(|| format!("isat3_unnamed_{index}")), declared.decayed());
+        self.offset = declarator.span.start;
         let id = self.object_here(name, &ty, Storage::Local);
         self.bind(name, Meaning::Object(id));
         let value = argument(self, index, (id, &declared))

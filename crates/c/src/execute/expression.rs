@@ -1,245 +1,145 @@
 //! Expressions, evaluated from left to right.
 
-use std::rc::Rc;
-
-use isat3_term::{FloatOp, Op};
-use lang_c::ast::BinaryOperator::*;
-use lang_c::ast::{
-    BinaryOperator, BinaryOperatorExpression, ConditionalExpression, Expression, MemberOperator, UnaryOperator,
-    UnaryOperatorExpression,
-};
-use lang_c::span::{Node, Span};
+use isat3_csyntax::ast::{Binary, Expression, Initializer, Node, Span, Storage, Typed, Unary};
+use isat3_term::FloatOp;
 
 use super::memory::Place;
 use super::state::{Cell, Condition};
-use super::{Executor, Meaning, Storage, UNKNOWN, Value};
+use super::{Executor, NULL, UNKNOWN, Value};
 use crate::survey::BlockKind;
-use crate::types::{INT, LONG, Qualified, SIZE, Type};
+use crate::types::{Qualified, Type};
 
 /// An expression before any conversion.
-enum Operand {
+pub enum Operand {
     Place(Place),
     Value(Value),
 }
 
+type Tree<'a> = &'a Node<Expression>;
+
 impl<'a> Executor<'a> {
-    pub(super) fn evaluate(&mut self, expression: &'a Node<Expression>) -> Value {
-        match self.operand(expression) {
+    pub(super) fn evaluate(&mut self, expression: Tree<'a>) -> Value {
+        let operand = self.operand(expression);
+        self.value_of(operand)
+    }
+
+    pub(super) fn value_of(&mut self, operand: Operand) -> Value {
+        match operand {
             Operand::Value(value) => value,
             Operand::Place(place) => self.value_at(&place),
         }
     }
 
-    pub(super) fn condition(&mut self, expression: &'a Node<Expression>) -> Condition {
+    pub(super) fn condition(&mut self, expression: Tree<'a>) -> Condition {
         let value = self.evaluate(expression);
         self.truth(&value)
     }
 
-    pub(super) fn type_of(&mut self, expression: &'a Node<Expression>) -> Qualified {
-        let state = self.leave();
-        let ty = match self.operand(expression) {
-            Operand::Place(place) => place.ty,
-            Operand::Value(_) if matches!(expression.node, Expression::StringLiteral(_)) => Type::Opaque.into(),
-            Operand::Value(value) => value.ty.into(),
-        };
-        self.state = state;
-        ty
-    }
-
-    fn value_at(&mut self, place: &Place) -> Value {
-        let target = match &place.ty.ty {
-            Type::Array(element, _) => element.within(&place.ty),
-            Type::Function(_) => place.ty.clone(),
-            _ => return self.load(place),
-        };
-        self.address(place, target)
-    }
-
-    fn address(&mut self, place: &Place, target: Qualified) -> Value {
-        Value { ty: Type::Pointer(target.into()), cells: vec![place.address.clone()] }
-    }
-
-    /// A value that is used as an object gets a temporary one.
-    fn place(&mut self, expression: &'a Node<Expression>) -> Place {
-        match self.operand(expression) {
-            Operand::Place(place) => place,
-            Operand::Value(value) => self.temporary(expression.span, value),
+    pub(super) fn operand(&mut self, expression: Tree<'a>) -> Operand {
+        if self.must_stop() {
+            return Operand::Value(self.int(0));
         }
+        (self.offset, self.depth) = (expression.span.start, self.depth + 1);
+        let operand = self.dispatch(expression);
+        self.depth -= 1;
+        operand
     }
 
-    fn temporary(&mut self, span: Span, value: Value) -> Place {
-        let (offset, ty) = (std::mem::replace(&mut self.offset, span.end - 1), value.ty.into());
-        let id = self.object_here("a temporary", &ty, Storage::Local);
-        self.offset = offset;
-        self.state.objects.insert(id, Rc::new(value.cells));
-        if self.objects[id].ty == ty { self.place_of(id) } else { self.somewhere(ty) }
-    }
-
-    fn somewhere(&mut self, ty: Qualified) -> Place {
-        Place { address: self.pointer_to(UNKNOWN), ty, is_wild: self.fold.no }
-    }
-
-    fn dereference(&mut self, pointer: Value) -> Place {
-        match &pointer.ty {
-            Type::Pointer(target) => {
-                Place { address: pointer.cells[0].clone(), ty: (**target).clone(), is_wild: self.fold.no }
+    fn dispatch(&mut self, Node { node, span }: Tree<'a>) -> Operand {
+        Operand::Value(match node {
+            Expression::Name(name) => return self.named(name),
+            Expression::Number(number) => self.number(number),
+            Expression::Character(text) => self.character(text).unwrap_or_else(|| self.unfollowed_constant()),
+            Expression::String(text) => return Operand::Place(self.string(Some(text))),
+            Expression::Member(whole, name) => {
+                let whole = self.place(whole);
+                return Operand::Place(self.member(whole, name));
             }
-            _ => self.somewhere(Type::Opaque.into()),
-        }
-    }
-
-    fn operand(&mut self, expression: &'a Node<Expression>) -> Operand {
-        self.offset = expression.span.start;
-        Operand::Value(match &expression.node {
-            Expression::Identifier(name) => return self.named(&name.node.name),
-            Expression::Constant(constant) => self.literal(&constant.node),
-            Expression::StringLiteral(_) => self.text(),
-            Expression::Member(member) => {
-                let whole = if member.node.operator.node == MemberOperator::Direct {
-                    self.place(&member.node.expression)
-                } else {
-                    let pointer = self.evaluate(&member.node.expression);
-                    self.dereference(pointer)
-                };
-                return Operand::Place(self.member_place(whole, &member.node.identifier.node.name));
+            Expression::Index(array, index) => return Operand::Place(self.element(array, index)),
+            Expression::Call(callee, arguments) => match &callee.node {
+                Expression::Name(name) if name == "__builtin_choose_expr" => {
+                    return self.choose_expression(*span, arguments);
+                }
+                _ => self.call(callee, arguments),
+            },
+            Expression::Unary(operator, operand) => return self.unary(*operator, operand),
+            Expression::Step { operand, by, is_postfix } => {
+                let (place, one) = (self.place(operand), self.int(1));
+                let old = self.load(&place);
+                let new = self.binary(*by, old.clone(), one);
+                let new = self.assign(&place, new);
+                if *is_postfix { old } else { new }
             }
-            Expression::Call(call) => self.call(&call.node),
-            Expression::SizeOfTy(operand) => {
-                let ty = self.type_named(&operand.node.0.node);
-                self.size_of(&ty.ty)
+            Expression::Binary(operator, left, right) => {
+                let (left, right) = (self.evaluate(left), self.evaluate(right));
+                self.binary(*operator, left, right)
             }
-            Expression::SizeOfVal(operand) => {
-                let ty = self.type_of(&operand.node.0);
-                self.size_of(&ty.ty)
+            Expression::Logical { is_and, left, right } => self.logical(*is_and, left, right),
+            Expression::Assign(operator, left, right) => {
+                let (place, mut value) = (self.place(left), self.evaluate(right));
+                if let Some(operator) = operator {
+                    let old = self.load(&place);
+                    value = self.binary(*operator, old, value);
+                }
+                self.assign(&place, value)
             }
-            Expression::AlignOf(_) | Expression::OffsetOf(_) => self.guess(&SIZE, "an alignment or an offset"),
-            Expression::UnaryOperator(unary) => return self.unary(&unary.node),
-            Expression::Cast(cast) => {
-                let (ty, value) = (self.type_named(&cast.node.type_name.node), self.evaluate(&cast.node.expression));
-                self.convert(value, &ty.ty)
-            }
-            Expression::BinaryOperator(binary) if binary.node.operator.node == Index => {
-                return Operand::Place(self.element(&binary.node));
-            }
-            Expression::BinaryOperator(binary) => self.infix(&binary.node),
-            Expression::Conditional(choice) => self.choice(&choice.node),
+            Expression::Choice { test, yes, no, .. } => self.choice(test, yes.as_deref(), no),
             Expression::Comma(parts) => {
                 parts.iter().map(|part| self.evaluate(part)).last().expect("a comma has operands")
             }
-            Expression::Statement(statement) => self.statement_value(statement),
-            Expression::CompoundLiteral(literal) => {
-                let (ty, mut filling) = (self.type_named(&literal.node.type_name.node), Default::default());
-                let is_followed = !self.call_stack.is_empty()
-                    && self.cell_count(&ty.ty) > 0
-                    && self.fill_list(&ty, 0, &literal.node.initializer_list, &mut filling).is_some();
-                let value = if is_followed {
-                    Value { cells: self.complete(&ty, filling), ty: ty.ty }
-                } else {
-                    self.unsupported(expression.span, "a compound literal")
-                };
-                return Operand::Place(self.temporary(expression.span, value));
+            Expression::Cast(ty, operand) => {
+                let (ty, value) = (self.type_named(ty), self.evaluate(operand));
+                self.convert(value, &ty.ty)
             }
-            Expression::GenericSelection(_) => self.unsupported(expression.span, "_Generic"),
-            Expression::VaArg(_) => self.unsupported(expression.span, "va_arg"),
+            Expression::CompoundLiteral(ty, items) => return Operand::Place(self.compound_literal(*span, ty, items)),
+            Expression::SizeOf(subject) => self.size_of(subject),
+            Expression::AlignOf { subject, is_preferred } => self.alignment_of(subject, *is_preferred),
+            Expression::OffsetOf(ty, path) => self.offset_of(ty, path),
+            Expression::Statements(body) => self.statement_value(body),
+            Expression::LabelAddress(_) => {
+                Value { ty: Type::pointer(Type::Void), cells: vec![self.pointer_to(UNKNOWN)] }
+            }
+            Expression::Generic(control, arms) => return self.generic(*span, control, arms),
+            Expression::Builtin(name, arguments) => self.builtin_with_types(name, arguments),
         })
     }
 
-    fn text(&mut self) -> Value {
-        let letter = Qualified::from(Type::Int(isat3_term::Word { width: 8, signed: true }));
-        Value { ty: Type::Pointer(letter.into()), cells: vec![self.pointer_to(UNKNOWN)] }
+    fn compound_literal(&mut self, span: Span, name: &'a Typed, items: &'a Node<Initializer>) -> Place {
+        let ty = self.type_named(name);
+        let value = self.initial_value(&ty.ty, Some(items));
+        // A static one keeps what earlier calls wrote.
+        let volatile = ty.volatile || name.specifiers.storage == Storage::Static;
+        self.temporary(span, Qualified { ty: value.ty.clone(), volatile, ..ty }, value)
     }
 
-    fn size_of(&mut self, ty: &Type) -> Value {
-        match self.layout(ty) {
-            Some((size, _)) => self.integer(SIZE, size as i128),
-            None => self.guess(&SIZE, "a size that is not known"),
+    fn unary(&mut self, operator: Unary, operand: Tree<'a>) -> Operand {
+        if matches!(operator, Unary::Address | Unary::Real | Unary::Imaginary) {
+            let place = self.place(operand);
+            return match operator {
+                Unary::Address => {
+                    Operand::Value(Value { cells: vec![self.address(&place)], ty: Type::pointer(place.ty) })
+                }
+                Unary::Real if place.ty.ty.is_number() => Operand::Place(place),
+                _ => Operand::Place(self.unknown_part(place)),
+            };
         }
-    }
-
-    fn named(&mut self, name: &str) -> Operand {
-        match self.meaning(name).cloned() {
-            Some(Meaning::Object(id)) => Operand::Place(self.place_of(id)),
-            Some(Meaning::Enumerator(value)) => Operand::Value(value),
-            Some(Meaning::Function(ty)) => {
-                self.knowledge.callbacks.insert(name.into());
-                Operand::Place(self.somewhere(ty.into()))
-            }
-            _ if ["__func__", "__FUNCTION__", "__PRETTY_FUNCTION__"].contains(&name) => Operand::Value(self.text()),
-            _ => Operand::Value(self.reject(&format!("'{name}' is not declared"))),
-        }
-    }
-
-    fn member_place(&mut self, whole: Place, name: &str) -> Place {
-        match self.member(&whole.ty, name) {
-            Some((offset, ty)) => Place {
-                address: Cell { term: self.fold.with_number(Op::Add, whole.address.term, offset), ..whole.address },
-                ty,
-                ..whole
-            },
-            None if whole.ty.ty == Type::Opaque => whole,
-            None => {
-                // Perhaps the member of an anonymous union.
-                self.leak(&whole.address);
-                self.somewhere(Type::Opaque.into())
-            }
-        }
-    }
-
-    fn element(&mut self, indexing: &'a BinaryOperatorExpression) -> Place {
-        let (base, length, was_wild) = match self.operand(&indexing.lhs) {
-            Operand::Place(place) => (
-                self.value_at(&place),
-                if let Type::Array(_, length @ 1..) = place.ty.ty { Some(length) } else { None },
-                place.is_wild,
-            ),
-            Operand::Value(value) => (value, None, self.fold.no),
-        };
-        let index = self.evaluate(&indexing.rhs);
-        let position = self.convert(index.clone(), &if length.is_some() { LONG } else { Type::Void }).cells[0].term;
-        let is_inside = length.map_or(self.fold.yes, |length| self.fold.is_index(position, length));
-        let (pointer, is_outside) = (self.binary(&Plus, base, index), self.fold.not(is_inside));
-        Place { is_wild: self.fold.or(was_wild, is_outside), ..self.dereference(pointer) }
-    }
-
-    fn unary(&mut self, unary: &'a UnaryOperatorExpression) -> Operand {
-        let operator = &unary.operator.node;
-        Operand::Value(match operator {
-            UnaryOperator::Address => {
-                let place = self.place(&unary.operand);
-                self.address(&place, place.ty.clone())
-            }
-            UnaryOperator::Indirection => {
-                let pointer = self.evaluate(&unary.operand);
-                return Operand::Place(self.dereference(pointer));
-            }
-            UnaryOperator::Plus | UnaryOperator::Minus | UnaryOperator::Complement | UnaryOperator::Negate => {
-                let value = self.evaluate(&unary.operand);
-                self.prefix(operator, value)
-            }
-            _ => {
-                let (place, one) = (self.place(&unary.operand), self.integer(INT, 1));
-                let old = self.load(&place);
-                let rises = matches!(operator, UnaryOperator::PreIncrement | UnaryOperator::PostIncrement);
-                let new = self.binary(if rises { &Plus } else { &Minus }, old.clone(), one);
-                let new = self.assign(&place, new);
-                if matches!(operator, UnaryOperator::PreIncrement | UnaryOperator::PreDecrement) { new } else { old }
-            }
-        })
-    }
-
-    fn prefix(&mut self, operator: &UnaryOperator, mut value: Value) -> Value {
-        match (operator, &value.ty) {
-            (UnaryOperator::Negate, _) => self.logical_not(&value),
-            (UnaryOperator::Plus, ty) => self.convert(value.clone(), &ty.promoted()),
-            (_, Type::Float(_)) => {
+        let mut value = self.evaluate(operand);
+        Operand::Value(match (operator, &value.ty) {
+            (Unary::Dereference, _) => return Operand::Place(self.dereference(value)),
+            (Unary::Not, _) => self.logical_not(&value),
+            (Unary::Minus, Type::Float(_)) => {
                 value.cells[0].term = self.fold.float(FloatOp::Neg, &[value.cells[0].term]);
                 value
             }
-            _ => {
-                let minuend = self.integer(INT, if *operator == UnaryOperator::Minus { 0 } else { -1 });
-                self.binary(&Minus, minuend, value)
+            (Unary::Plus, ty) => self.convert(value.clone(), &self.target.promoted(ty)),
+            (_, Type::Float(_) | Type::Pointer(_)) => self.reject("this operator needs an integer"),
+            (_, ty) => {
+                let minuend = self.int(if operator == Unary::Minus { 0 } else { -1 });
+                let ty = self.target.promoted(ty);
+                let minuend = if ty.is_number() { self.convert(minuend, &ty) } else { minuend };
+                self.binary(Binary::Minus, minuend, value)
             }
-        }
+        })
     }
 
     fn assign(&mut self, place: &Place, value: Value) -> Value {
@@ -248,99 +148,43 @@ impl<'a> Executor<'a> {
         value
     }
 
-    fn infix(&mut self, infix: &'a BinaryOperatorExpression) -> Value {
-        let operator = &infix.operator.node;
-        if matches!(operator, LogicalAnd | LogicalOr) {
-            let (first, needs_second) = (self.condition(&infix.lhs), *operator == LogicalAnd);
-            let seconds =
-                self.branch(first, |executor, holds| (holds == needs_second).then(|| executor.condition(&infix.rhs)));
-            let second = seconds[0].or(seconds[1]).expect("one arm evaluates it");
-            let (holds, matters) = if needs_second {
-                (self.fold.and(first.holds, second.holds), first.holds)
-            } else {
-                (self.fold.or(first.holds, second.holds), self.fold.not(first.holds))
-            };
-            let later_taint = self.fold.and(matters, second.taint);
-            let taint = self.fold.or(first.taint, later_taint);
-            return self.flag(Condition { holds, taint });
-        }
-        let combined = combining_operator(operator);
-        if *operator != Assign && combined.is_none() {
-            let (left, right) = (self.evaluate(&infix.lhs), self.evaluate(&infix.rhs));
-            return self.binary(operator, left, right);
-        }
-        let (place, mut value) = (self.place(&infix.lhs), self.evaluate(&infix.rhs));
-        if let Some(operator) = combined {
-            let old = self.load(&place);
-            value = self.binary(&operator, old, value);
-        }
-        self.assign(&place, value)
+    fn logical(&mut self, is_and: bool, left: Tree<'a>, right: Tree<'a>) -> Value {
+        let first = self.condition(left);
+        let seconds = self.branch(first, |executor, holds| (holds == is_and).then(|| executor.condition(right)));
+        let second = seconds[0].or(seconds[1]).expect("one arm evaluates it");
+        let (holds, matters) = if is_and {
+            (self.fold.and(first.holds, second.holds), first.holds)
+        } else {
+            (self.fold.or(first.holds, second.holds), self.fold.not(first.holds))
+        };
+        let later_taint = self.fold.and(matters, second.taint);
+        let taint = self.fold.or(first.taint, later_taint);
+        self.flag(Condition { holds, taint })
     }
 
-    fn choice(&mut self, choice: &'a ConditionalExpression) -> Value {
-        let condition = self.condition(&choice.condition);
+    fn choice(&mut self, test: Tree<'a>, yes: Option<Tree<'a>>, no: Tree<'a>) -> Value {
+        let tested = self.evaluate(test);
+        let condition = self.truth(&tested);
         let arms = self.branch(condition, |executor, holds| {
-            let arm = if holds { &choice.then_expression } else { &choice.else_expression };
+            let Some(arm) = (if holds { yes } else { Some(no) }) else { return tested.clone() };
             executor.visit(arm.span.start, BlockKind::Choice);
             executor.evaluate(arm)
         });
+        let is_null =
+            |arm: &Value| arm.cells.iter().flat_map(|cell| &cell.pointee).all(|to| *to.targets == [NULL].into());
         let ty = match (&arms[0].ty, &arms[1].ty) {
-            (Type::Pointer(target), pointer @ Type::Pointer(_)) if target.ty == Type::Void => pointer.clone(),
-            (other @ (Type::Pointer(_) | Type::Struct(_) | Type::Void), _) | (_, other @ Type::Pointer(_)) => {
-                other.clone()
+            (Type::Pointer(a), Type::Pointer(b)) => {
+                let takes_second =
+                    if a.ty == Type::Void { is_null(&arms[0]) } else { b.ty == Type::Void && !is_null(&arms[1]) };
+                Type::pointer(if takes_second { b.within(a) } else { a.within(b) })
             }
-            (first, second) => first.common(second),
+            (other @ (Type::Pointer(_) | Type::Record(_) | Type::Void), _)
+            | (_, other @ (Type::Pointer(_) | Type::Void)) => other.clone(),
+            (first, second) => self.target.common(first, second),
         };
         let [yes, no] = arms.map(|arm| self.convert(arm, &ty).cells);
         let mut cells: Vec<Cell> = yes.iter().zip(&no).map(|(yes, no)| self.choose(condition.holds, yes, no)).collect();
         cells.iter_mut().for_each(|cell| cell.taint = self.fold.or(cell.taint, condition.taint));
         Value { ty, cells }
     }
-
-    pub(super) fn unsupported(&mut self, span: Span, what: &str) -> Value {
-        self.skip(span, true);
-        self.guess(&Type::Opaque, what)
-    }
-
-    /// Passes over text without following it: its blocks may run, and whatever it names may be called or changed.
-    pub(super) fn skip(&mut self, span: Span, has_effects: bool) {
-        for word in
-            self.source.text[span.start..span.end].split(|letter: char| !letter.is_alphanumeric() && letter != '_')
-        {
-            match self.meaning(word) {
-                Some(Meaning::Function(_)) => _ = self.knowledge.callbacks.insert(word.into()),
-                Some(&Meaning::Object(id)) => {
-                    let pointer = self.pointer_to(id);
-                    self.leak(&pointer);
-                }
-                _ => {}
-            }
-        }
-        let inside = self
-            .survey
-            .blocks
-            .iter()
-            .enumerate()
-            .filter(|(_, block)| block.span.start > span.start && block.span.start < span.end);
-        self.records.visits.extend(inside.map(|(block, _)| (block, self.state.guard, self.fold.yes)));
-        if has_effects {
-            self.call_unknown("a construct that is not followed");
-        }
-    }
-}
-
-fn combining_operator(assignment: &BinaryOperator) -> Option<BinaryOperator> {
-    Some(match assignment {
-        AssignMultiply => Multiply,
-        AssignDivide => Divide,
-        AssignModulo => Modulo,
-        AssignPlus => Plus,
-        AssignMinus => Minus,
-        AssignShiftLeft => ShiftLeft,
-        AssignShiftRight => ShiftRight,
-        AssignBitwiseAnd => BitwiseAnd,
-        AssignBitwiseXor => BitwiseXor,
-        AssignBitwiseOr => BitwiseOr,
-        _ => return None,
-    })
 }

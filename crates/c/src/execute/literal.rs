@@ -1,16 +1,20 @@
 //! Constants.
 
-use isat3_term::{FloatValue, Format, Rounding, Word};
-use lang_c::ast::{Constant, Float, FloatBase, FloatFormat, Integer, IntegerBase, IntegerSize};
+use isat3_csyntax::literal::{Encoding, Number, Text};
+use isat3_term::{FloatValue, Rounding, Term, Word};
 use rug::Rational;
 use rug::ops::Pow;
 
 use super::state::Cell;
+use super::typing::precise;
 use super::{Executor, NULL, Value};
-use crate::types::{INT, Type, long_double};
+use crate::types::{FloatKind, Rank, Type};
+
+/// Beyond this, every format overflows or underflows unless the constant has thousands of digits.
+const MAX_EXPONENT: i64 = 20_000;
 
 impl Executor<'_> {
-    pub(super) fn scalar(&self, ty: Type, term: isat3_term::Term) -> Value {
+    pub(super) fn scalar(&self, ty: Type, term: Term) -> Value {
         Value { ty, cells: vec![self.plain(term)] }
     }
 
@@ -19,73 +23,100 @@ impl Executor<'_> {
         self.scalar(ty, term)
     }
 
-    pub(super) fn float_constant(&mut self, value: FloatValue) -> Value {
+    pub(super) fn int(&mut self, value: i128) -> Value {
+        self.integer(self.target.int(), value)
+    }
+
+    pub(super) fn float_constant(&mut self, ty: &Type, value: FloatValue) -> Value {
         let term = self.fold.terms.float(value);
-        self.scalar(Type::Float(value.format), term)
+        self.scalar(ty.clone(), term)
     }
 
     pub(super) fn zero(&mut self, ty: &Type) -> Cell {
         match ty {
             Type::Pointer(_) => self.pointer_to(NULL),
-            Type::Float(format) => self.float_constant(FloatValue::zero(*format, false)).cells.remove(0),
-            _ => self.integer(INT, 0).cells.remove(0),
+            Type::Float(float) => self.float_constant(ty, FloatValue::zero(float.format, false)).cells.remove(0),
+            _ => self.int(0).cells.remove(0),
         }
     }
 
-    pub(super) fn literal(&mut self, constant: &Constant) -> Value {
-        let value = match constant {
-            Constant::Integer(integer) => whole(integer).map(|(word, value)| self.integer(Type::Int(word), value)),
-            Constant::Float(float) => fraction(float).map(|value| self.float_constant(value)),
-            Constant::Character(text) => character(text).map(|byte| self.integer(INT, (byte as i8).into())),
+    pub(super) fn unfollowed_constant(&mut self) -> Value {
+        let what = "a constant that is not followed";
+        self.guess(&self.target.unfollowed_scalar(what, None), what)
+    }
+
+    pub(super) fn number(&mut self, number: &Number) -> Value {
+        let value = if number.scale.is_some() { self.fraction(number) } else { self.whole(number) };
+        value.unwrap_or_else(|| self.unfollowed_constant())
+    }
+
+    fn whole(&mut self, Number { digits, radix, suffix, .. }: &Number) -> Option<Value> {
+        let (value, is_unsigned) = (u64::from_str_radix(digits, *radix).ok()?, suffix.contains('u'));
+        let ranks = match suffix.trim_matches('u') {
+            "wb" => {
+                let width = (value.max(1).ilog2() + 1 + u32::from(!is_unsigned)).min(65);
+                return (width <= 64).then(|| self.integer(precise(width, !is_unsigned), value.into()));
+            }
+            longs @ ("" | "l" | "ll") => &[Rank::Int, Rank::Long, Rank::LongLong][longs.len()..],
+            _ => return None,
         };
-        value.unwrap_or_else(|| self.guess(&Type::Opaque, "a constant that is not followed"))
+        let is_allowed = |&signed: &bool| if signed { !is_unsigned } else { is_unsigned || *radix != 10 };
+        let signs = || [true, false].into_iter().filter(is_allowed);
+        let mut types = ranks.iter().flat_map(|&rank| signs().map(move |signed| (rank, signed)));
+        let fitting = |(rank, signed)| {
+            Some(self.target.integer(rank, signed)).filter(|ty| ty.word().is_some_and(|word| word.ends().1 >= value))
+        };
+        let ty = types.find_map(fitting)?;
+        Some(self.integer(ty, value.into()))
     }
-}
 
-fn whole(integer: &Integer) -> Option<(Word, i128)> {
-    let radix = match integer.base {
-        IntegerBase::Decimal => 10,
-        IntegerBase::Octal => 8,
-        IntegerBase::Hexadecimal => 16,
-        IntegerBase::Binary => 2,
-    };
-    let value = i128::from_str_radix(&integer.number, radix).ok().filter(|_| !integer.suffix.imaginary)?;
-    let words = [32, 64].into_iter().flat_map(|width| [true, false].map(|signed| Word { width, signed }));
-    let is_allowed = |word: &Word| {
-        let has_sign = if word.signed { !integer.suffix.unsigned } else { integer.suffix.unsigned || radix != 10 };
-        has_sign && (word.width == 64 || integer.suffix.size == IntegerSize::Int) && word.ends().1 >= value
-    };
-    words.into_iter().find(is_allowed).map(|word| (word, value))
-}
-
-fn fraction(float: &Float) -> Option<FloatValue> {
-    let format = match float.suffix.format {
-        _ if float.suffix.imaginary => return None,
-        FloatFormat::Float => Format::SINGLE,
-        FloatFormat::Double => Format::DOUBLE,
-        FloatFormat::LongDouble => long_double(),
-        FloatFormat::TS18661Format(_) => return None,
-    };
-    let (radix, base, markers) =
-        if float.base == FloatBase::Decimal { (10, 10, ['e', 'E']) } else { (16, 2, ['p', 'P']) };
-    let (digits, exponent) = float.number.split_once(markers).unwrap_or((&float.number, "0"));
-    let (before, after) = digits.split_once('.').unwrap_or((digits, ""));
-    let digits = rug::Integer::from_str_radix(&format!("0{before}{after}"), radix).ok()?;
-    let value = Rational::from(digits) / Rational::from(radix).pow(u32::try_from(after.len()).ok()?)
-        * Rational::from(base).pow(i32::from(exponent.parse::<i16>().ok()?));
-    Some(FloatValue::round(format, &value, Rounding::NearestEven))
-}
-
-fn character(text: &str) -> Option<u8> {
-    let inner = text.strip_prefix('\'')?.strip_suffix('\'')?;
-    match inner.as_bytes() {
-        [plain] => Some(*plain),
-        [b'\\', b'x', ..] => u8::from_str_radix(&inner[2..], 16).ok(),
-        [b'\\', b'0'..=b'7', ..] if inner.len() <= 4 => u8::from_str_radix(&inner[1..], 8).ok(),
-        [b'\\', letter] => {
-            Some(b"abtnvfr".iter().position(|known| known == letter).map_or(*letter, |place| 7 + place as u8))
-                .filter(|&byte| byte != b'e')
+    fn fraction(&mut self, Number { digits, radix, scale, suffix }: &Number) -> Option<Value> {
+        let ty = self.target.float(match suffix.as_str() {
+            "" if self.target.has_single_constants => FloatKind::Float,
+            "" | "d" => FloatKind::Double,
+            "f" => FloatKind::Float,
+            "l" => FloatKind::LongDouble,
+            "f32" => FloatKind::Float32,
+            "f32x" => FloatKind::Float32x,
+            "f64" => FloatKind::Float64,
+            _ => return None,
+        });
+        let (places, exponent) =
+            scale.filter(|scale| scale.1.abs() < MAX_EXPONENT && digits.len() < MAX_EXPONENT as usize)?;
+        let value = Rational::from(rug::Integer::from_str_radix(digits, *radix as i32).ok()?)
+            / Rational::from(*radix).pow(places as u32)
+            * Rational::from(if *radix == 10 { 10 } else { 2 }).pow(exponent as i32);
+        let rounded = FloatValue::round(ty.format()?, &value, Rounding::NearestEven);
+        if self.target.float_model.constants_have_excess && self.has_excess(&ty) && rounded.to_rational() != Some(value)
+        {
+            return Some(self.guess(&ty, "the excess precision of a constant"));
         }
-        _ => None,
+        Some(self.float_constant(&ty, rounded))
+    }
+
+    /// Without the terminator.
+    pub(super) fn code_units(&mut self, text: &Text) -> Option<Vec<Value>> {
+        let ty = self.target.code_unit(text.encoding);
+        let (width, unsigned) = (ty.word()?.width, precise(32, false));
+        let convert = |unit: u32| {
+            let unit = self.integer(unsigned.clone(), unit.into());
+            self.convert(unit, &ty)
+        };
+        Some(text.units(width)?.into_iter().map(convert).collect())
+    }
+
+    pub(super) fn character(&mut self, text: &Text) -> Option<Value> {
+        let (int, mut units) = (self.target.int(), self.code_units(text)?);
+        match (text.encoding, units.len()) {
+            (Encoding::Plain, 1) => Some(self.convert(units.pop()?, &int)),
+            (Encoding::Plain, 2..=8) => {
+                let joined = text.units(8)?.iter().fold(0, |high, &low| high << 8 | i128::from(low));
+                let joined = self.fold.number(joined);
+                let wrapped = self.fold.wrap(joined, Word { signed: true, ..int.word()? });
+                Some(self.scalar(int, wrapped))
+            }
+            (_, 1) => units.pop(),
+            _ => None,
+        }
     }
 }

@@ -3,14 +3,13 @@
 use std::collections::BTreeSet;
 use std::rc::Rc;
 
-use lang_c::ast::{Expression, Statement};
-use lang_c::span::Node;
+use isat3_csyntax::ast::{Expression, Loop, Node};
 
 use super::state::{Cell, State};
 use super::{Executor, ObjectId};
 use crate::Cut;
 use crate::survey::BlockKind;
-use crate::types::Type;
+use crate::types::INDEX;
 
 /// Unrolling ends when these are used up. An iteration costs least if no path left it, and most if its test was open.
 const CREDIT: u32 = 20_000;
@@ -23,7 +22,9 @@ type Iteration<'i, 'a> = &'i mut dyn FnMut(&mut Executor<'a>) -> bool;
 type Test<'a> = Option<&'a Node<Expression>>;
 
 impl<'a> Executor<'a> {
-    pub(super) fn run_loop(&mut self, before: Test<'a>, body: &'a Node<Statement>, step: Test<'a>, after: Test<'a>) {
+    pub(super) fn run_loop(&mut self, parts: &'a Loop) {
+        let [before, step, after] = [&parts.test_before, &parts.step, &parts.test_after].map(Option::as_deref);
+        let body = &parts.body;
         self.departures += usize::from(
             self.survey
                 .labels
@@ -48,7 +49,9 @@ impl<'a> Executor<'a> {
         let condition = self.condition(test);
         let leaving = self.split(condition);
         self.jumps.breaks.extend(Some(leaving).filter(|leaving| leaving.guard != self.fold.no));
-        !self.fold.is_constant(condition.holds) || matches!(test.node, Expression::Constant(_))
+        !self.fold.is_constant(condition.holds)
+            || matches!(test.node, Expression::Number(_))
+            || matches!(&test.node, Expression::Name(name) if name == "true")
     }
 
     /// `rest` runs from the label to the end of its compound statement.
@@ -78,7 +81,7 @@ impl<'a> Executor<'a> {
                 false => nesting,
             };
             credit = credit.saturating_sub(cost);
-            if self.is_dead() || credit == 0 || self.fold.terms.len() > term_limit {
+            if self.must_stop() || self.is_dead() || credit == 0 || self.fold.terms.len() > term_limit {
                 break head;
             }
         };
@@ -106,7 +109,7 @@ impl<'a> Executor<'a> {
         loop {
             self.offset = start;
             varying.retain(|(id, index)| entry.objects.get(id).is_some_and(|cells| *index < cells.len()));
-            let in_use = self.guessed_variable(&Type::Opaque, "the later iterations of the loop");
+            let in_use = self.guessed_truth("the later iterations of the loop");
             (self.state.guard, self.state.doubt) = (self.fold.and(entry.guard, in_use), self.fold.yes);
             varying.iter().for_each(|&(id, index)| self.vary(id, index, strays.contains(&(id, index))));
             let head = self.state.clone();
@@ -119,7 +122,9 @@ impl<'a> Executor<'a> {
             strays.extend(
                 varying.iter().filter(|cell| !self.is_dead() && object_at(&head, cell) != object_at(&self.state, cell)),
             );
-            if varying.len() + strays.len() == known {
+            if self.is_late {
+                return;
+            } else if varying.len() + strays.len() == known {
                 let last = self.leave();
                 return self.record_cut(&varying, in_use, [&entry, &head, &last]);
             }
@@ -141,7 +146,7 @@ impl<'a> Executor<'a> {
             "the later iterations of the loop",
         );
         let cell = if old.pointee.is_some() && !strays {
-            Cell { pointee: old.pointee, ..self.guess_cell(&crate::types::LONG, what) }
+            Cell { pointee: old.pointee, ..self.guess_cell(&INDEX, what) }
         } else {
             self.guess_cell(&ty, what)
         };

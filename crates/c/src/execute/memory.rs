@@ -15,11 +15,18 @@ pub struct Place {
     pub ty: Qualified,
     /// An index on the way here is outside its array.
     pub is_wild: Term,
+    /// The union or other part around it that is not followed, which is what `address` leads to.
+    pub within: Option<Qualified>,
 }
 
 impl Executor<'_> {
     pub(super) fn place_of(&mut self, object: ObjectId) -> Place {
-        Place { address: self.pointer_to(object), ty: self.objects[object].ty.clone(), is_wild: self.fold.no }
+        Place {
+            address: self.pointer_to(object),
+            ty: self.objects[object].ty.clone(),
+            is_wild: self.fold.no,
+            within: None,
+        }
     }
 
     /// The cells of an object that has the same value throughout every run.
@@ -28,7 +35,8 @@ impl Executor<'_> {
         let is_untouched = object.storage == Storage::Static
             && !self.knowledge.written.contains(&id)
             && !self.knowledge.leaked.contains(&id);
-        object.initial.clone().filter(|_| object.ty.constant || self.trusts_written && is_untouched)
+        let is_fixed = object.ty.constant || self.trusts_written && is_untouched;
+        object.initial.clone().filter(|_| is_fixed && !self.knowledge.overwritten.contains(&id))
     }
 
     fn cells(&mut self, id: ObjectId) -> Rc<Vec<Cell>> {
@@ -51,11 +59,7 @@ impl Executor<'_> {
     /// The cells of the object that `offset` can name and that have the type, with the condition that it names one.
     fn candidates(&mut self, id: ObjectId, offset: Term, ty: &Type) -> (Vec<usize>, Term) {
         let leaves = self.objects[id].leaves.clone();
-        let fits = |index: &usize| {
-            leaves.get(*index).is_some_and(|leaf| {
-                leaf.ty.ty == *ty || matches!((&leaf.ty.ty, ty), (Type::Pointer(a), Type::Pointer(b)) if a.ty == b.ty)
-            })
-        };
+        let fits = |index: &usize| leaves.get(*index).is_some_and(|leaf| leaf.ty.ty.resembles(ty));
         let indices: Vec<usize> = match self.fold.as_integer(offset) {
             Some(index) => usize::try_from(index).into_iter().filter(fits).collect(),
             None => (0..leaves.len()).filter(fits).collect(),
@@ -90,6 +94,12 @@ impl Executor<'_> {
     }
 
     pub(super) fn load(&mut self, place: &Place) -> Value {
+        if let Some(whole) = &place.within {
+            self.load(&Place { ty: whole.clone(), within: None, ..place.clone() });
+            return self.guess(&place.ty.ty, &self.blame(&whole.ty));
+        }
+        let is_steady = |&id: &ObjectId| self.objects[id].ty.constant && self.objects[id].has_initializer;
+        self.variable_reads += usize::from(!Self::pointee(&place.address).targets.iter().all(is_steady));
         let mut cells = Vec::new();
         for (step, leaf) in self.leaves(&place.ty).iter().enumerate() {
             let offset = self.fold.with_number(Op::Add, place.address.term, step);
@@ -119,7 +129,10 @@ impl Executor<'_> {
         self.doubt(place.address.taint);
         match found {
             _ if ty.volatile => self.guess_cell(&ty.ty, "a volatile read"),
-            _ if ty.ty == Type::Opaque => self.guess_cell(&ty.ty, "a union or another type that is not followed"),
+            _ if !ty.ty.is_scalar() => self.guess_cell(&ty.ty, &self.blame(&ty.ty)),
+            _ if !targets.is_disjoint(&self.knowledge.contested) => {
+                self.guess_cell(&ty.ty, "a variable that an interrupt shares")
+            }
             Some(cell) => self.guess_if(is_invalid, &ty.ty, "a read that may be null or out of bounds", cell),
             None => self.guess_cell(&ty.ty, "a read through an unknown pointer"),
         }
@@ -129,6 +142,11 @@ impl Executor<'_> {
     pub(super) fn store(&mut self, place: &Place, value: &Value) {
         if self.is_dead() {
             return;
+        }
+        if let Some(whole) = &place.within {
+            value.cells.iter().for_each(|cell| self.leak(cell));
+            let changed = self.guess(&whole.ty, &self.blame(&whole.ty));
+            return self.store(&Place { ty: whole.clone(), within: None, ..place.clone() }, &changed);
         }
         let (Pointee { object, targets }, leaves) = (Self::pointee(&place.address), self.leaves(&place.ty));
         let (mut strays, mut corrupts) = (self.fold.no, self.fold.no);
@@ -194,8 +212,12 @@ impl Executor<'_> {
 
     /// The pointer gets out of sight, and with it whatever can be reached from it.
     pub(super) fn leak(&mut self, cell: &Cell) {
-        let mut pending: Vec<ObjectId> =
-            cell.pointee.iter().flat_map(|pointee| pointee.targets.iter().copied()).collect();
+        if let Some(pointee) = &cell.pointee {
+            self.expose(pointee.targets.iter().copied().collect());
+        }
+    }
+
+    pub(super) fn expose(&mut self, mut pending: Vec<ObjectId>) {
         let mut seen = std::collections::BTreeSet::from([NULL, UNKNOWN]);
         while let Some(id) = pending.pop() {
             if seen.insert(id) {

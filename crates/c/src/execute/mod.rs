@@ -2,32 +2,46 @@
 
 mod arithmetic;
 mod call;
+mod cells;
 mod declaration;
 mod entry;
 mod expression;
+mod file;
+mod floats;
+mod initializer;
 mod library;
 mod literal;
 mod loops;
 mod memory;
+mod place;
+mod pointers;
 mod state;
 mod statement;
+mod symbols;
+mod tags;
+mod translation;
 mod typing;
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::rc::Rc;
 
+use isat3_csyntax::IsDue;
+use isat3_csyntax::ast::{Function, Span};
 use isat3_term::{Term, TermMap};
-use lang_c::ast::FunctionDefinition;
-use lang_c::span::Node;
 use rustc_hash::FxHashMap;
 
-use crate::Cut;
+use crate::layout::Layouts;
+use crate::pragmas::Pragmas;
 use crate::source::{Error, Source};
 use crate::survey::{BlockKind, Survey};
+use crate::trust::Environment;
 use crate::types::{Qualified, Type};
-pub use entry::translate;
+use crate::{Cut, Target};
+pub use file::translate;
 use isat3_fold::Folder;
 use state::{Cell, State};
+
+const STEPS_BETWEEN_POLLS: usize = 16;
 
 /// An index into `Executor::objects`. The first two stand for no object and for an unknown one.
 type ObjectId = usize;
@@ -49,11 +63,18 @@ struct Object {
     name: String,
     ty: Qualified,
     storage: Storage,
-    leaves: Rc<[typing::Leaf]>,
+    leaves: Rc<[cells::Leaf]>,
     /// Nothing for a variable that is only declared.
     initial: Option<Rc<Vec<Cell>>>,
+    /// For a local variable, one that is the same in every call.
     has_initializer: bool,
     is_system: bool,
+}
+
+impl Object {
+    fn new(name: String, ty: Qualified, storage: Storage) -> Self {
+        Object { name, ty, storage, leaves: Rc::new([]), initial: None, has_initializer: false, is_system: true }
+    }
 }
 
 #[derive(Clone)]
@@ -83,6 +104,18 @@ struct Knowledge {
     /// Those that have been entered or named, by their start.
     reached_functions: BTreeSet<usize>,
     called_elsewhere: BTreeSet<String>,
+    never_returning: BTreeSet<String>,
+    /// Another file may define these otherwise, or none may.
+    weak: BTreeSet<String>,
+    /// These have a second name, or an attribute that might give them one.
+    aliased: BTreeSet<String>,
+    constructors: BTreeSet<String>,
+    interrupts: BTreeSet<String>,
+    /// Objects that need not start from their initialisers.
+    overwritten: BTreeSet<ObjectId>,
+    /// Objects that an interrupt shares with other code, so that they may change at any moment.
+    contested: BTreeSet<ObjectId>,
+    environment: Environment,
 }
 
 /// Paths that wait for their destination, within one call.
@@ -106,11 +139,14 @@ struct Records {
 struct Executor<'a> {
     source: &'a Source,
     survey: Survey<'a>,
-    functions: BTreeMap<&'a str, &'a Node<FunctionDefinition>>,
+    target: &'a Target,
+    pragmas: Pragmas,
+    layouts: Layouts<'a>,
+    functions: BTreeMap<&'a str, (&'a Function, Span)>,
     fold: Folder,
     /// Tags share these tables, with a space before their names.
     scopes: Vec<FxHashMap<String, Meaning>>,
-    structs: FxHashMap<usize, Rc<[typing::Field]>>,
+    structs: FxHashMap<usize, Rc<cells::Struct>>,
     objects: Vec<Object>,
     declared_at: FxHashMap<(usize, bool), ObjectId>,
     /// The objects with linkage, which may be declared many times.
@@ -120,6 +156,8 @@ struct Executor<'a> {
     loop_labels: BTreeSet<usize>,
     inlined_calls: usize,
     knowledge: Knowledge,
+    /// Whether the file defines any of the known callbacks.
+    has_callbacks: bool,
     /// Until all code has been seen once, any static may be written.
     trusts_written: bool,
     state: State,
@@ -140,6 +178,15 @@ struct Executor<'a> {
     loop_depth: usize,
     /// The number of terms beyond which loops are no longer unrolled, nor calls inlined.
     term_limit: usize,
+    /// Counts the reads of objects whose value may differ between calls.
+    variable_reads: usize,
+    /// The compiler evaluates this code, so the state of the processor does not matter.
+    is_translating: bool,
+    /// The statements and expressions around the current one, through all calls.
+    depth: usize,
+    is_due: IsDue<'a>,
+    steps: usize,
+    is_late: bool,
     /// Where execution is, for messages.
     offset: usize,
     error: Option<Error>,
@@ -150,8 +197,19 @@ impl Executor<'_> {
         self.state.guard == self.fold.no
     }
 
+    /// Once the limit is reached all paths end, and nothing that was collected is used.
+    fn must_stop(&mut self) -> bool {
+        self.is_late = self.is_late || self.steps.is_multiple_of(STEPS_BETWEEN_POLLS) && (self.is_due)();
+        self.steps += 1;
+        if self.is_late {
+            self.state.guard = self.fold.no;
+        }
+        self.is_late
+    }
+
     fn visit(&mut self, start: usize, kind: BlockKind) {
-        if let Some(&block) = self.survey.block_at.get(&(start, kind)).filter(|_| !self.is_dead()) {
+        let mut opened = self.survey.block_at.get(&start).into_iter().flatten();
+        if let Some(&(_, block)) = opened.find(|opened| opened.0 == kind).filter(|_| !self.is_dead()) {
             self.records.visits.push((block, self.state.guard, self.state.doubt));
         }
     }
@@ -174,6 +232,6 @@ impl Executor<'_> {
     /// The first error is reported. Execution goes on with a guess, which keeps its callers simple.
     fn reject(&mut self, message: &str) -> Value {
         self.error.get_or_insert_with(|| self.source.error(self.offset, message));
-        self.guess(&Type::Opaque, message)
+        self.guess(&Type::opaque(message), message)
     }
 }

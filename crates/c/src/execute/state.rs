@@ -54,16 +54,20 @@ impl Executor<'_> {
     pub(super) fn variable(&mut self, ty: &Type, name: &str) -> Term {
         let (sort, range) = match (ty, ty.word().map(|word| word.ends())) {
             (_, Some((lowest, highest))) => (Sort::Int, Range::closed(lowest, highest)),
-            (Type::Float(format), _) => (Sort::Float(*format), Range::default()),
+            (Type::Float(float), _) => (Sort::Float(float.format), Range::default()),
             _ => (Sort::Bool, Range::default()),
         };
         self.fold.terms.variable(Variable { name: name.into(), sort, range })
     }
 
-    pub(super) fn guessed_variable(&mut self, ty: &Type, what: &str) -> Term {
+    fn guessed_variable(&mut self, ty: &Type, what: &str) -> Term {
         let variable = self.variable(ty, "guess");
-        self.guesses.insert(variable, format!("{what} in line {}", self.source.place(self.offset).line));
+        self.guesses.insert(variable, self.source.locate(what, self.offset));
         variable
+    }
+
+    pub(super) fn guessed_truth(&mut self, what: &str) -> Term {
+        self.guessed_variable(&Type::Void, what)
     }
 
     pub(super) fn guess_cell(&mut self, ty: &Type, what: &str) -> Cell {

@@ -1,7 +1,6 @@
 //! Statements. A jump parks its paths until execution reaches their destination.
 
-use lang_c::ast::{BinaryOperator, BlockItem, Expression, ForInitializer, Label, Statement, SwitchStatement};
-use lang_c::span::Node;
+use isat3_csyntax::ast::{Binary, Expression, Label, Node, Statement};
 
 use super::state::{Condition, State};
 use super::{Executor, Value};
@@ -15,57 +14,69 @@ impl<'a> Executor<'a> {
     }
 
     fn execute(&mut self, statement: &'a Node<Statement>) {
-        if self.is_dead() && !self.survey.has_label_in(statement.span) {
+        // A declaration that is jumped over still declares its names.
+        let matters = matches!(statement.node, Statement::Declaration(_)) || self.survey.has_label_in(statement.span);
+        if self.must_stop() || self.is_dead() && !matters {
             return;
         }
-        self.offset = statement.span.start;
-        match &statement.node {
-            Statement::Compound(items) => self.scoped(|executor| executor.items(items, statement.span.end)),
-            Statement::Expression(expression) => expression.iter().for_each(|expression| _ = self.evaluate(expression)),
-            Statement::Labeled(labelled) => {
-                self.arrive(statement.span.start);
-                self.execute(&labelled.node.statement);
+        let Node { node, span } = statement;
+        (self.offset, self.depth) = (span.start, self.depth + 1);
+        match node {
+            // A function with a nested one is not executed.
+            Statement::Empty | Statement::Function(_) => {}
+            Statement::Declaration(declaration) => self.declare(declaration),
+            Statement::Compound(items) => self.scoped(|executor| executor.items(items, span.end)),
+            Statement::Expression(expression) => _ = self.evaluate(expression),
+            Statement::Labeled(_, body) => {
+                self.arrive(span.start);
+                self.execute(body);
             }
-            Statement::If(branch) => {
-                let condition = self.condition(&branch.node.condition);
+            Statement::If(test, yes, no) => {
+                let condition = self.condition(test);
                 self.branch(condition, |executor, holds| {
-                    let arm =
-                        if holds { Some(&branch.node.then_statement) } else { branch.node.else_statement.as_ref() };
-                    arm.map(|arm| executor.block(arm, BlockKind::Branch))
+                    (if holds { Some(yes) } else { no.as_ref() }).map(|arm| executor.block(arm, BlockKind::Branch))
                 });
             }
-            Statement::Switch(switch) => self.switch(&switch.node, statement.span.start),
-            Statement::While(repeated) => {
-                self.run_loop(Some(&repeated.node.expression), &repeated.node.statement, None, None)
-            }
-            Statement::DoWhile(repeated) => {
-                self.run_loop(None, &repeated.node.statement, None, Some(&repeated.node.expression))
-            }
-            Statement::For(Node { node: repeated, .. }) => self.scoped(|executor| {
-                match &repeated.initializer.node {
-                    ForInitializer::Expression(expression) => _ = executor.evaluate(expression),
-                    ForInitializer::Declaration(declaration) => executor.declare(&declaration.node),
-                    _ => {}
-                }
-                executor.run_loop(repeated.condition.as_deref(), &repeated.statement, repeated.step.as_deref(), None);
+            Statement::Switch(value, body) => self.switch(value, body, span.start),
+            Statement::Loop(parts) => self.scoped(|executor| {
+                parts.start.iter().for_each(|start| executor.execute(start));
+                executor.run_loop(parts);
             }),
             Statement::Return(result) => self.give_back(result.as_deref()),
             Statement::Break | Statement::Continue => {
                 let paths = self.leave();
-                if statement.node == Statement::Break { &mut self.jumps.breaks } else { &mut self.jumps.continues }
+                if matches!(node, Statement::Break) { &mut self.jumps.breaks } else { &mut self.jumps.continues }
                     .push(paths);
             }
-            Statement::Goto(_) => {
-                let (paths, label) = (self.leave(), self.survey.destinations.get(&statement.span.start).copied());
-                self.jumps.to_labels.entry(label.unwrap_or(0)).or_default().push(paths);
-                self.departures += 1;
+            Statement::Goto(_) => self.jump(span.start, None),
+            Statement::ComputedGoto(target) => {
+                self.evaluate(target);
+                self.jump(span.start, Some("a computed goto"));
+                self.leave();
             }
-            Statement::Asm(_) => _ = self.unsupported(statement.span, "assembly"),
+            Statement::Asm { labels, .. } => {
+                self.unsupported(*span, "assembly");
+                if !labels.is_empty() {
+                    self.jump(span.start, Some("a jump from assembly"));
+                }
+            }
         }
+        self.depth -= 1;
+    }
+
+    /// Parks the paths at their label. If that is a `guess`, some go to each label, and the rest stay.
+    fn jump(&mut self, start: usize, guess: Option<&str>) {
+        for label in self.survey.destinations.get(&start).cloned().unwrap_or_default() {
+            let holds = guess.map_or(self.fold.yes, |what| self.guessed_truth(what));
+            let others =
+                self.split(Condition { holds, taint: if guess.is_some() { self.fold.yes } else { self.fold.no } });
+            self.jumps.to_labels.entry(label).or_default().push(std::mem::replace(&mut self.state, others));
+        }
+        self.departures += 1;
     }
 
     /// The rest of a compound statement that ends at `end`. From a label that is jumped back to, it is a loop.
-    fn items(&mut self, items: &'a [Node<BlockItem>], end: usize) {
+    fn items(&mut self, items: &'a [Node<Statement>], end: usize) {
         for (index, item) in items.iter().enumerate() {
             let start = item.span.start;
             if self.survey.last_backward_goto.get(&start).is_some_and(|&goto| goto < end)
@@ -76,11 +87,7 @@ impl<'a> Executor<'a> {
                 return;
             }
             self.visit(start, BlockKind::AfterJump);
-            match &item.node {
-                BlockItem::Declaration(declaration) => self.declare(&declaration.node),
-                BlockItem::Statement(statement) => self.execute(statement),
-                BlockItem::StaticAssert(_) => {}
-            }
+            self.execute(item);
         }
     }
 
@@ -89,7 +96,7 @@ impl<'a> Executor<'a> {
             let what = "a backward goto into a nested block";
             let known = State { guard: std::mem::replace(&mut self.state.guard, self.fold.yes), ..self.state.clone() };
             self.forget(self.fold.yes, what, |_, _| true);
-            let any = self.guessed_variable(&Type::Opaque, what);
+            let any = self.guessed_truth(what);
             // Any state can be here. The known paths stay as the other choice, for witnesses.
             (self.state.guard, self.state.doubt) = (any, self.fold.yes);
             let known = State { guard: self.fold.and_not(known.guard, any), ..known };
@@ -115,19 +122,22 @@ impl<'a> Executor<'a> {
         }
     }
 
-    fn switch(&mut self, switch: &'a SwitchStatement, start: usize) {
-        let value = self.evaluate(&switch.expression);
-        let ty = value.ty.promoted();
+    fn switch(&mut self, value: &'a Node<Expression>, body: &'a Node<Statement>, start: usize) {
+        let value = self.evaluate(value);
+        let ty = self.target.promoted(&value.ty);
         let value = self.convert(value, &ty);
         self.breakable(|executor| {
             let mut default = None;
             for (label, case) in executor.survey.cases.get(&start).cloned().unwrap_or_default() {
                 let condition = match case {
-                    Label::Case(constant) => executor.matches(&BinaryOperator::Equals, &value, constant),
-                    Label::CaseRange(range) => {
-                        let low = executor.matches(&BinaryOperator::GreaterOrEqual, &value, &range.node.low);
-                        let high = executor.matches(&BinaryOperator::LessOrEqual, &value, &range.node.high);
-                        Condition { holds: executor.fold.and(low.holds, high.holds), ..low }
+                    Label::Case(constant, None) => executor.matches(Binary::Equals, &value, constant),
+                    Label::Case(low, Some(high)) => {
+                        let low = executor.matches(Binary::GreaterOrEqual, &value, low);
+                        let high = executor.matches(Binary::LessOrEqual, &value, high);
+                        Condition {
+                            holds: executor.fold.and(low.holds, high.holds),
+                            taint: executor.fold.or(low.taint, high.taint),
+                        }
                     }
                     _ => {
                         default = Some(label);
@@ -141,11 +151,11 @@ impl<'a> Executor<'a> {
             default
                 .map_or(&mut executor.jumps.breaks, |label| executor.jumps.to_labels.entry(label).or_default())
                 .push(unmatched);
-            executor.execute(&switch.statement);
+            executor.execute(body);
         });
     }
 
-    fn matches(&mut self, operator: &BinaryOperator, value: &Value, constant: &'a Node<Expression>) -> Condition {
+    fn matches(&mut self, operator: Binary, value: &Value, constant: &'a Node<Expression>) -> Condition {
         let constant = self.evaluate(constant);
         let constant = self.convert(constant, &value.ty);
         let result = self.binary(operator, value.clone(), constant);
@@ -156,19 +166,17 @@ impl<'a> Executor<'a> {
     pub(super) fn statement_value(&mut self, statement: &'a Node<Statement>) -> Value {
         let items = if let Statement::Compound(items) = &statement.node { &items[..] } else { &[] };
         self.scoped(|executor| match items.split_last() {
-            Some((
-                last @ Node {
-                    node: BlockItem::Statement(Node { node: Statement::Expression(Some(result)), .. }), ..
-                },
-                leading,
-            )) => {
+            Some((last @ Node { node: Statement::Expression(result), .. }, leading)) => {
                 executor.items(leading, last.span.start);
                 executor.visit(last.span.start, BlockKind::AfterJump);
                 executor.evaluate(result)
             }
             _ => {
                 executor.items(items, statement.span.end);
-                executor.integer(Type::Void, 0)
+                match items.last().map(|last| &last.node) {
+                    Some(Statement::Labeled(..)) => executor.unsupported(statement.span, "a value after a label"),
+                    _ => executor.integer(Type::Void, 0),
+                }
             }
         })
     }

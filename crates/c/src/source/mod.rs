@@ -1,0 +1,165 @@
+//! Preprocessing and parsing, and the way back from an offset to a place in the user's files.
+
+mod lines;
+mod preprocess;
+
+use std::fmt;
+use std::path::Path;
+
+use isat3_csyntax::ast::{Node, Span, Unit};
+use isat3_csyntax::{Tokens, parse, tokenize};
+
+use lines::Lines;
+pub use preprocess::Preprocessor;
+
+#[derive(Debug)]
+pub struct Error(pub String);
+
+impl fmt::Display for Error {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        formatter.write_str(&self.0)
+    }
+}
+
+/// A stretch of the named file. Lines are physical, and all numbers count from 1.
+#[derive(Clone, Debug)]
+pub struct Extent {
+    pub line: usize,
+    pub column: usize,
+    pub end_line: usize,
+    /// Just after the last character.
+    pub end_column: usize,
+    /// The file and line that `#line` or a line marker gives its start, if they differ.
+    pub presumed: Option<(String, usize)>,
+    /// Its first characters, without spaces.
+    pub excerpt: String,
+}
+
+pub struct Source {
+    pub text: String,
+    /// The named file.
+    pub name: String,
+    pub pragmas: Vec<Node<String>>,
+    lines: Lines,
+    token_ends: Vec<usize>,
+    /// The lines of the named file, unless it is a stream.
+    original: Vec<String>,
+}
+
+impl Source {
+    pub fn parse(path: &Path, preprocessor: &Preprocessor) -> Result<(Source, Unit), Error> {
+        let is_preprocessed = path.extension().is_some_and(|extension| extension == "i");
+        let text = if is_preprocessed { preprocessor.read(path)? } else { preprocessor.expand(path)? };
+        let mut source = Source::new(text.clone(), path);
+        if is_preprocessed {
+            source.name = path.to_string_lossy().into();
+            (0..source.lines.list.len()).for_each(|index| source.lines.correct(index, index + 1));
+        }
+        let tokens =
+            tokenize(&text, preprocessor.is_due).map_err(|error| source.error(error.offset, &error.message))?;
+        if let Some(renumbered) = lines::without_line_directives(&source.original).filter(|_| !is_preprocessed) {
+            source.find_physical_lines(&tokens, &preprocessor.expand_instead(path, &renumbered)?, preprocessor)?;
+        }
+        source.token_ends = tokens.list.iter().map(|token| token.span.end).collect();
+        source.pragmas =
+            tokens.pragmas.iter().map(|pragma| Node { node: pragma.node.into(), span: pragma.span }).collect();
+        let unit = parse(&tokens, preprocessor.is_due).map_err(|error| source.error(error.offset, &error.message))?;
+        Ok((source, unit))
+    }
+
+    fn new(text: String, path: &Path) -> Source {
+        let lines = Lines::of(&text, &path.to_string_lossy());
+        let bytes = if path.is_file() { std::fs::read(path).unwrap_or_default() } else { Vec::new() };
+        let original = String::from_utf8_lossy(&bytes).trim_start_matches('\u{feff}').replace("\r\n", "\n");
+        let original = original.split(['\n', '\r']).map(String::from).collect();
+        Source { text, name: lines.files[0].clone(), pragmas: Vec::new(), lines, token_ends: Vec::new(), original }
+    }
+
+    /// `twin` is the file's expansion without `#line`. It has the same tokens, but for the values of `__LINE__`.
+    fn find_physical_lines(&mut self, tokens: &Tokens, twin: &str, preprocessor: &Preprocessor) -> Result<(), Error> {
+        let twins = tokenize(twin, preprocessor.is_due).map_err(|error| Error(error.message))?;
+        let twin_lines = Lines::of(twin, "");
+        for (token, twin) in tokens.list.iter().zip(&twins.list).rev() {
+            if let Some(physical) = twin_lines.at(twin.span.start).physical {
+                self.lines.correct(self.lines.index(token.span.start), physical);
+            }
+        }
+        Ok(())
+    }
+
+    pub fn is_system(&self, offset: usize) -> bool {
+        self.lines.at(offset).is_system
+    }
+
+    pub fn is_in_main_file(&self, offset: usize) -> bool {
+        self.lines.at(offset).physical.is_some()
+    }
+
+    pub fn line(&self, offset: usize) -> usize {
+        let line = self.lines.at(offset);
+        line.physical.unwrap_or(line.presumed)
+    }
+
+    /// Such as "the attribute 'naked' in line 3".
+    pub fn locate(&self, what: &str, offset: usize) -> String {
+        let line = self.lines.at(offset);
+        match line.physical {
+            Some(number) => format!("{what} in line {number}"),
+            None => format!("{what} in line {} of {}", line.presumed, self.lines.files[line.presumed_file]),
+        }
+    }
+
+    /// The preprocessor changes spacing, so columns are found by counting other characters. Returns the column of the
+    /// first original character that is not before `offset`, and of the end of those before it if they all agree.
+    fn columns(&self, offset: usize) -> (usize, Option<usize>) {
+        let line = self.lines.at(offset);
+        let before = self.text.get(line.start..offset).unwrap_or("");
+        let (mut wanted, mut end) = (before.chars().filter(|letter| !letter.is_whitespace()), 1);
+        for (column, letter) in (1..).zip(self.original_line(offset).chars()).filter(|pair| !pair.1.is_whitespace()) {
+            match wanted.next() {
+                Some(same) if same == letter => end = column + 1,
+                other => return (column, other.is_none().then_some(end)),
+            }
+        }
+        (before.chars().count() + 1, wanted.next().is_none().then_some(end))
+    }
+
+    fn original_line(&self, offset: usize) -> &str {
+        self.lines
+            .at(offset)
+            .physical
+            .and_then(|number| self.original.get(number.wrapping_sub(1)))
+            .map_or("", |text| text)
+    }
+
+    /// From the start of the span to the last token that ends within it.
+    pub fn extent(&self, Span { start, end }: Span) -> Extent {
+        let last = self.token_ends.partition_point(|&token| token <= end).checked_sub(1);
+        let end = last.map_or(start, |last| self.token_ends[last].max(start));
+        let (line, column, origin) = (self.line(start), self.columns(start).0, self.lines.at(start));
+        // The end may lie in an included file.
+        let end = if self.is_in_main_file(end) && self.line(end) >= line { end } else { start };
+        let (end_line, (fallback, exact)) = (self.line(end), self.columns(end));
+        let whole_line = Some(self.original_line(end).trim_end().chars().count() + 1).filter(|&end| end > 1);
+        let end_column = exact.or(whole_line).unwrap_or(fallback).max(if end_line == line { column + 1 } else { 1 });
+        let presumed = (self.lines.files[origin.presumed_file].clone(), origin.presumed);
+        let letters = self.text[start..end].chars().take_while(|&letter| letter != '\n');
+        let excerpt = letters.filter(|letter| !letter.is_whitespace()).take(100).collect();
+        let presumed = Some(presumed).filter(|place| place.0 != self.name || place.1 != line);
+        Extent { line, column, end_line, end_column, presumed, excerpt }
+    }
+
+    pub fn spelling(&self, span: Span) -> String {
+        let lines = self.text[span.start..span.end].lines().filter(|line| !line.starts_with('#'));
+        lines.flat_map(str::split_whitespace).collect::<Vec<_>>().join(" ")
+    }
+
+    pub fn error(&self, offset: usize, message: &str) -> Error {
+        let (origin, line, column) = (self.lines.at(offset), self.line(offset), self.columns(offset).0);
+        let presumed_file = &self.lines.files[origin.presumed_file];
+        let file = if origin.physical.is_some() { &self.name } else { presumed_file };
+        let is_renumbered = file != presumed_file || line != origin.presumed;
+        let also = if is_renumbered { format!(" (from {presumed_file}:{})", origin.presumed) } else { String::new() };
+        Error(format!("in '{file}' around line {line}, char {column}{also}\nisat3: {message}"))
+    }
+}
