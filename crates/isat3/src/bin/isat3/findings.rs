@@ -1,5 +1,6 @@
 //! `--dead-code`: runs the analysis, and prints it as compiler messages, JSON or SARIF.
 
+use std::collections::HashMap;
 use std::fmt::Write as _;
 
 use isat3::Interrupt;
@@ -8,6 +9,28 @@ use serde_json::{Map, Value as Json, json};
 
 use crate::arguments::Arguments;
 use crate::files;
+
+const ORIGIN: &str = "this is where that code comes from";
+
+/// The identifier, the level, a title, a description and advice.
+const RULES: [[&str; 5]; 2] = [
+    [
+        "dead",
+        "warning",
+        "Code that is proved never to run",
+        "No inputs, and no sequence of calls of the file's entries, make this block run.",
+        "Check the conditions that lead to the block: one may be wrong, or an earlier test may already cover its case. \
+         If they are as intended, the block can be removed.",
+    ],
+    [
+        "undecided",
+        "note",
+        "Code that is neither proved dead nor reached",
+        "The analysis found no inputs that make this block run, and no proof that there are none.",
+        "The message names the cause. If it is a limit, allow more time with --timeout, or choose functions with --entry. \
+         If it is a construct that is not followed, the block needs a test or a review.",
+    ],
+];
 
 /// Returns the exit code.
 pub fn run(arguments: &Arguments) -> Result<i32, String> {
@@ -83,6 +106,9 @@ fn messages(blocks: &[Block], verbose: bool) -> String {
     for block in blocks.iter().filter(|block| verbose || needs_attention(block)) {
         let (level, message) = message(block);
         _ = writeln!(text, "{}:{}:{}: {level}: {message}", block.file, block.line, block.column);
+        if let Some((file, line)) = &block.presumed {
+            _ = writeln!(text, "{file}:{line}: note: {ORIGIN}");
+        }
     }
     let counts = ["dead", "reachable", "undecided"]
         .map(|wanted| format!("{} {wanted}", blocks.iter().filter(|block| word(&block.status) == wanted).count()));
@@ -102,6 +128,8 @@ fn block_json(block: &Block) -> Json {
         "line": block.line,
         "column": block.column,
         "end_line": block.end_line,
+        "end_column": block.end_column,
+        "presumed": block.presumed.as_ref().map(|(file, line)| json!({ "file": file, "line": line })),
         "status": word(&block.status),
         "inputs": calls.and_then(|calls| calls.last()).map(inputs),
         "calls": calls.map(|calls| calls.iter().map(|call| json!({ "function": call.function, "inputs": inputs(call) })).collect::<Json>()),
@@ -109,34 +137,58 @@ fn block_json(block: &Block) -> Json {
     })
 }
 
+fn sarif_location(file: &str, region: Json) -> Json {
+    let is_plain = |byte: u8| byte.is_ascii_alphanumeric() || b"/-._~".contains(&byte);
+    let escape = |byte: u8| if is_plain(byte) { char::from(byte).into() } else { format!("%{byte:02X}") };
+    let path: String = file.trim_start_matches("./").bytes().map(escape).collect();
+    let uri = if file.starts_with('/') { format!("file://{path}") } else { path };
+    json!({ "physicalLocation": { "artifactLocation": { "uri": uri }, "region": region } })
+}
+
+/// `occurrence` tells blocks with one fingerprint apart.
+fn sarif_result(block: &Block, occurrence: usize) -> Json {
+    let ((level, text), rule) = (message(block), word(&block.status));
+    let region = json!({
+        "startLine": block.line,
+        "startColumn": block.column,
+        "endLine": block.end_line,
+        "endColumn": block.end_column,
+    });
+    let mut result = json!({
+        "ruleId": rule,
+        "ruleIndex": RULES.iter().position(|known| known[0] == rule),
+        "level": level,
+        "message": { "text": text },
+        "locations": [sarif_location(&block.file, region)],
+        "partialFingerprints": { "primaryLocationLineHash": format!("{:016x}:{occurrence}", block.fingerprint) },
+    });
+    if let Some((file, line)) = &block.presumed {
+        let mut origin = sarif_location(file, json!({ "startLine": line.max(&1) }));
+        (origin["id"], origin["message"]) = (1.into(), json!({ "text": ORIGIN }));
+        result["relatedLocations"] = json!([origin]);
+    }
+    result
+}
+
 fn sarif(blocks: &[Block]) -> Json {
-    let result = |block: &Block| {
-        let (level, text) = message(block);
-        let escape = |byte: u8| {
-            if byte.is_ascii_alphanumeric() || b"/-._~".contains(&byte) {
-                char::from(byte).into()
-            } else {
-                format!("%{byte:02X}")
-            }
-        };
-        let uri = format!(
-            "{}{}",
-            if block.file.starts_with('/') { "file://" } else { "" },
-            block.file.bytes().map(escape).collect::<String>()
-        );
-        let region = json!({ "startLine": block.line, "startColumn": block.column, "endLine": block.end_line });
+    let rule = |[id, level, title, description, advice]: [&str; 5]| {
         json!({
-            "ruleId": word(&block.status),
-            "level": level,
-            "message": { "text": text },
-            "locations": [{ "physicalLocation": { "artifactLocation": { "uri": uri }, "region": region } }],
+            "id": id,
+            "shortDescription": { "text": title },
+            "fullDescription": { "text": description },
+            "help": { "text": advice },
+            "defaultConfiguration": { "level": level },
         })
     };
-    let rules =
-        [("dead", "Code that is proved never to run"), ("undecided", "Code that is neither proved dead nor reached")];
-    let rules: Json =
-        rules.iter().map(|(id, text)| json!({ "id": id, "shortDescription": { "text": text } })).collect();
-    let driver = json!({ "name": "isat3", "version": env!("CARGO_PKG_VERSION"), "rules": rules });
-    let results: Json = blocks.iter().filter(|block| needs_attention(block)).map(result).collect();
-    json!({ "version": "2.1.0", "runs": [{ "tool": { "driver": driver }, "columnKind": "unicodeCodePoints", "results": results }] })
+    let (mut occurrences, mut results) = (HashMap::new(), Vec::new());
+    for block in blocks {
+        let occurrence = *occurrences.entry(block.fingerprint).and_modify(|count| *count += 1).or_insert(1);
+        results.extend(needs_attention(block).then(|| sarif_result(block, occurrence)));
+    }
+    let driver = json!({ "name": "isat3", "version": env!("CARGO_PKG_VERSION"), "rules": RULES.map(rule) });
+    json!({
+        "$schema": "https://json.schemastore.org/sarif-2.1.0.json",
+        "version": "2.1.0",
+        "runs": [{ "tool": { "driver": driver }, "columnKind": "unicodeCodePoints", "results": results }],
+    })
 }
