@@ -1,6 +1,8 @@
 //! `--dead-code`, against marked programs and against the C compiler.
 
+mod places;
 mod random;
+mod targets;
 
 use std::fs;
 use std::path::Path;
@@ -18,8 +20,12 @@ fn isat3(folder: &Path, arguments: &[&str]) -> Output {
 }
 
 fn blocks(folder: &Path, source: &str) -> Vec<Value> {
+    analyse(folder, source, &[])
+}
+
+fn analyse(folder: &Path, source: &str, flags: &[&str]) -> Vec<Value> {
     fs::write(folder.join("case.c"), source).unwrap();
-    let output = isat3(folder, &["--json"]);
+    let output = isat3(folder, &[&["--json", "--"], flags].concat());
     assert!(output.status.success(), "{output:?}\n{source}");
     serde_json::from_slice::<Value>(&output.stdout).unwrap()["blocks"].as_array().unwrap().clone()
 }
