@@ -1,8 +1,9 @@
 //! One call of any of a set of entries, from any static state, as terms.
 
+use std::ops::Range;
+
 use isat3_term::{Term, Terms};
 
-#[derive(Clone)]
 pub struct Harness {
     pub entries: Vec<Entry>,
     /// An integer that picks the entry.
@@ -72,13 +73,29 @@ pub struct Cut {
 }
 
 impl Harness {
-    /// The harness over an arena that holds its own terms only, in their old order.
-    pub fn isolated(&self, terms: &Terms) -> (Terms, Harness) {
-        let (mut copy, mut roots) = (self.clone(), Vec::new());
-        copy.for_each_term(|term| roots.push(*term));
-        let (terms, images) = terms.extract(&roots);
+    /// The size of the part that decides these probes.
+    pub fn size(&self, terms: &Terms, probes: Range<usize>) -> usize {
+        terms.cone(&self.part(probes).roots()).len()
+    }
+
+    /// That part, over an arena that holds its own terms only, in their old order.
+    pub fn isolated(&self, terms: &Terms, probes: Range<usize>) -> (Terms, Harness) {
+        let mut copy = self.part(probes);
+        let (terms, images) = terms.extract(&copy.roots());
         copy.for_each_term(|term| *term = images[term]);
         (terms, copy)
+    }
+
+    fn part(&self, probes: Range<usize>) -> Harness {
+        let Harness { entries, state, inputs, cuts, .. } = self;
+        let (entries, state, inputs, cuts) = (entries.clone(), state.clone(), inputs.clone(), cuts.clone());
+        Harness { entries, state, inputs, cuts, probes: self.probes[probes].to_vec(), ..*self }
+    }
+
+    fn roots(&mut self) -> Vec<Term> {
+        let mut roots = Vec::new();
+        self.for_each_term(|term| roots.push(*term));
+        roots
     }
 
     fn for_each_term(&mut self, mut action: impl FnMut(&mut Term)) {

@@ -1,6 +1,8 @@
 //! The analysis of one harness, from the cheapest means to the costliest: simulation, single calls, invariants, and
 //! model checking over sequences of calls.
 
+use std::ops::Range;
+
 use isat3_bmc::{Depths, Outcome, Task};
 use isat3_c::{Harness, Program, TIME_RAN_OUT};
 use isat3_solver::simulator::{Packed, pack, value_of};
@@ -76,14 +78,20 @@ struct Analysis<'a> {
     needs_guess: Vec<bool>,
 }
 
-/// The status of each block that the harness probes.
-pub fn analyse(program: &Program, index: usize, options: &Options, stop: &Stop) -> Vec<(usize, Status)> {
+/// The status of the block of each of these probes of a harness.
+pub fn analyse(
+    program: &Program,
+    index: usize,
+    probes: Range<usize>,
+    options: &Options,
+    stop: &Stop,
+) -> Vec<(usize, Status)> {
     let original = &program.harnesses[index];
     let mut is_memory_safe = program.terms.op(original.corrupts_memory) == Op::Bool(false);
-    let blocks = original.probes.iter().map(|probe| probe.block);
+    let blocks = original.probes[probes.clone()].iter().map(|probe| probe.block);
     let mut statuses: Vec<_> = blocks.map(|block| (block, Status::Undecided(TIME_RAN_OUT.into()))).collect();
     if !stop.is_due() && !statuses.is_empty() {
-        let (terms, harness) = original.isolated(&program.terms);
+        let (terms, harness) = original.isolated(&program.terms, probes.clone());
         let mut analysis = Analysis::new(&terms, &harness, options, stop);
         is_memory_safe = analysis.run(is_memory_safe);
         for (probe, (_, status)) in statuses.iter_mut().enumerate() {
@@ -91,7 +99,11 @@ pub fn analyse(program: &Program, index: usize, options: &Options, stop: &Stop) 
                 Some(calls) => Status::Reachable(calls),
                 None if analysis.is_refuted[probe] => Status::Dead,
                 None if stop.is_due() => continue,
-                None => Status::Undecided(excuse(program, &original.probes[probe], analysis.needs_guess[probe])),
+                None => Status::Undecided(excuse(
+                    program,
+                    &original.probes[probes.start + probe],
+                    analysis.needs_guess[probe],
+                )),
             };
         }
     }
