@@ -120,3 +120,45 @@ fn reals() {
     }
     table.confirm(&[Engine::All]);
 }
+
+/// These are not in the standard, so the C library stands in for a definition. Its NaN and infinities mean "free".
+#[test]
+fn elementary_functions() {
+    type Definition = fn(f64, f64) -> f64;
+    let functions: [(&[&str], Definition); 21] = [
+        (&["exp a"], |a, _| a.exp()),
+        (&["log a", "ln a"], |a, _| a.ln()),
+        (&["sqrt a"], |a, _| a.sqrt()),
+        (&["sin a"], |a, _| a.sin()),
+        (&["cos a"], |a, _| a.cos()),
+        (&["tan a"], |a, _| a.tan()),
+        (&["cot a"], |a, _| a.tan().recip()),
+        (&["sec a"], |a, _| a.cos().recip()),
+        (&["csc a"], |a, _| a.sin().recip()),
+        (&["sinh a"], |a, _| a.sinh()),
+        (&["cosh a"], |a, _| a.cosh()),
+        (&["tanh a"], |a, _| a.tanh()),
+        (&["arcsin a", "asin a"], |a, _| a.asin()),
+        (&["arccos a", "acos a"], |a, _| a.acos()),
+        (&["arctan a", "atan a"], |a, _| a.atan()),
+        (&["arccsc a"], |a, _| a.recip().asin()),
+        (&["arcsec a"], |a, _| a.recip().acos()),
+        (&["arccot a"], |a, _| a.recip().atan()),
+        (&["sin (* (/ a 3) real.pi)"], |a, _| (a / 3.0 * std::f64::consts::PI).sin()),
+        (&["arctan2 a b", "atan2 a b"], f64::atan2),
+        (&["^ a b", "pow a b", "** a b"], f64::powf),
+    ];
+    let (mut table, spell) = (Table::new(&["Real"; 2]), |value| real(&Rational::from_f64(value).unwrap()));
+    let values = [-2.0, -1.0, -0.5, 0.0, 0.25, 1.0, 3.0];
+    for (a, b) in pairs(&values, &values) {
+        table.at(&[&spell(a), &spell(b)]);
+        for (term, value) in functions.iter().flat_map(|(terms, f)| terms.iter().map(move |term| (term, f(a, b)))) {
+            if value.is_finite() {
+                table.is(format!("(< (abs (- ({term}) {})) 0.000001)", spell(value)), true);
+            } else {
+                table.may_be(format!("({term})"), ["0.5", "(- 9.0)"]);
+            }
+        }
+    }
+    table.confirm(&[Engine::All]);
+}

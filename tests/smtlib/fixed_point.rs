@@ -3,7 +3,7 @@
 use isat3::Engine;
 use rug::Rational;
 
-use crate::table::{Table, bits, pairs, real};
+use crate::table::{Table, bits, integer, pairs, real};
 
 const OVERFLOWS: [&str; 2] = ["saturation", "wrapAround"];
 const ROUNDINGS: [&str; 2] = ["roundUp", "roundDown"];
@@ -86,7 +86,8 @@ fn conversions() {
     let sources = [Format { sign: 's', width: 3, fraction: 1 }, Format { sign: 'u', width: 3, fraction: 3 }];
     let sources =
         sources.map(|from| (from.sort(), Vec::from_iter(from.all().into_iter().map(|it| (from.literal(&it), it)))));
-    for (sort, values) in sources.into_iter().chain([("Real".into(), twelfths)]) {
+    let wholes = (-9..=9).map(|count| (integer(count), count.into())).collect();
+    for (sort, values) in sources.into_iter().chain([("Real".into(), twelfths), ("Int".into(), wholes)]) {
         let mut table = Table::new(&[&sort, "OverflowMode", "RoundingMode"]);
         for ((literal, value), (overflow, rounding)) in pairs(&values, &pairs(&OVERFLOWS, &ROUNDINGS)) {
             table.at(&[&literal, &overflow, &rounding]);
