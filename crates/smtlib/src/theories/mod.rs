@@ -12,6 +12,9 @@ use isat3_term::{Op, Term};
 use crate::context::Context;
 use crate::sorts::{Type, Typed};
 
+/// The checker multiplies exactly only if one factor is short.
+const MAX_SHIFT_AT_ONCE: u32 = 2000;
+
 /// The arguments' one sort, and their terms. Integers mix with reals.
 fn uniform(arguments: &[Typed]) -> Option<(Type, Vec<Term>)> {
     let ty = arguments.iter().try_fold(arguments.first()?.ty, |ty, argument| match (ty, argument.ty) {
@@ -85,7 +88,9 @@ impl Context {
     }
 
     fn shifted_up(&mut self, term: Term, distance: u32) -> Term {
-        self.fold.with_number(Op::Mul, term, rug::Integer::from(1) << distance)
+        let step = distance.min(MAX_SHIFT_AT_ONCE);
+        let shifted = self.fold.with_number(Op::Mul, term, rug::Integer::from(1) << step);
+        if step == distance { shifted } else { self.shifted_up(shifted, distance - step) }
     }
 
     /// Rounds down.
