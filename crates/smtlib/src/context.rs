@@ -8,7 +8,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::fault::{Cause, Checked, Fault};
 use crate::functions::Function;
-use crate::reader::Sexp;
+use crate::sexp::Sexp;
 use crate::sorts::{Type, Typed};
 use crate::unspecified::{Application, Unspecified};
 

@@ -2,7 +2,8 @@
 
 use crate::context::{Context, Symbol};
 use crate::fault::{Cause, Checked};
-use crate::reader::{Kind, MAX_NESTING, Sexp};
+use crate::reader::MAX_NESTING;
+use crate::sexp::{Kind, Sexp};
 use crate::sorts::{Type, Typed};
 
 /// Without indices or limits, these fail only if they are misused.

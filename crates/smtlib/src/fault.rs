@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use crate::reader::Sexp;
+use crate::sexp::Sexp;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Cause {

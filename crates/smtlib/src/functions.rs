@@ -6,7 +6,7 @@ use crate::context::{Context, Declared, Symbol};
 use crate::elaborate::labels;
 use crate::fault::{Cause, Checked, Fault};
 use crate::model::plain_value;
-use crate::reader::Sexp;
+use crate::sexp::Sexp;
 use crate::sorts::{Type, Typed};
 
 /// Definitions that call each other twice can double the work with each line.

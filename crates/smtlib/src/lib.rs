@@ -11,6 +11,7 @@ mod literal;
 mod model;
 mod quantifiers;
 mod reader;
+mod sexp;
 mod sorts;
 mod theories;
 mod unspecified;

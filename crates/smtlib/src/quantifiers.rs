@@ -8,7 +8,7 @@ use rustc_hash::FxHashSet;
 
 use crate::context::Context;
 use crate::fault::{Cause, Checked};
-use crate::reader::Sexp;
+use crate::sexp::Sexp;
 use crate::sorts::{Type, Typed};
 
 const COMPLAINT: &str = "quantifiers are not supported, except an asserted exists and a denied forall";

@@ -6,7 +6,7 @@ use isat3_term::{Format, Range, Rounding, Sort, Term, Word};
 
 use crate::context::{Context, SortBody};
 use crate::fault::{Cause, Checked};
-use crate::reader::Sexp;
+use crate::sexp::Sexp;
 
 pub const MAX_WIDTH: u32 = 1 << 16;
 

@@ -8,7 +8,7 @@ use super::Interpreter;
 use super::cores::Refutation;
 use crate::fault::{Cause, Checked};
 use crate::model::Model;
-use crate::reader::Sexp;
+use crate::sexp::Sexp;
 
 /// Lemmas about powers with unbounded exponents need not come to an end.
 const MAX_POWER_ROUNDS: usize = 300;

@@ -4,7 +4,7 @@ use rustc_hash::FxHashMap;
 
 use super::channels::Channel;
 use crate::fault::Checked;
-use crate::reader::{Kind, Sexp};
+use crate::sexp::{Kind, Sexp};
 
 #[derive(Clone, Copy)]
 enum Values {

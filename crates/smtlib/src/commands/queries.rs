@@ -3,7 +3,7 @@
 use super::{Interpreter, Last};
 use crate::context::Declared;
 use crate::fault::{Cause, Checked};
-use crate::reader::{Kind, Sexp, quoted_text};
+use crate::sexp::{Kind, Sexp, quoted_text};
 use crate::sorts::{Type, Typed};
 
 fn list(items: impl IntoIterator<Item = impl AsRef<str>>) -> String {

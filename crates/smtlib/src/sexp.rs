@@ -1,0 +1,103 @@
+//! S-expressions, with their places for errors.
+
+use std::fmt;
+
+use crate::fault::{Cause, Checked, Fault};
+
+#[derive(Clone, Debug)]
+pub enum Kind {
+    /// A symbol, keyword or number as written.
+    Word(Box<str>),
+    /// A symbol between bars, which is never a number or a reserved word.
+    Quoted(Box<str>),
+    Text(Box<str>),
+    List(Vec<Sexp>),
+    /// A list that was passed over, because a limit was reached.
+    Unread,
+}
+
+#[derive(Clone, Debug)]
+pub struct Sexp {
+    pub kind: Kind,
+    pub place: (u32, u32),
+}
+
+impl Sexp {
+    /// A mistake, unless it is given another cause.
+    pub fn fault(&self, message: impl fmt::Display) -> Fault {
+        Fault::new(self.place, message)
+    }
+
+    /// Whether the symbol occurs in it, in any role.
+    pub fn mentions(&self, name: &str) -> bool {
+        match &self.kind {
+            Kind::Word(word) | Kind::Quoted(word) => **word == *name,
+            Kind::Text(_) | Kind::Unread => false,
+            Kind::List(items) => items.iter().any(|item| item.mentions(name)),
+        }
+    }
+
+    pub fn word(&self) -> Option<&str> {
+        if let Kind::Word(word) = &self.kind { Some(word) } else { None }
+    }
+
+    pub fn items(&self) -> Option<&[Sexp]> {
+        if let Kind::List(items) = &self.kind { Some(items) } else { None }
+    }
+
+    pub fn list(&self) -> Checked<&[Sexp]> {
+        self.items().ok_or_else(|| if self.is_unread() { self.stopped() } else { self.fault("expected a list") })
+    }
+
+    pub fn is_unread(&self) -> bool {
+        matches!(self.kind, Kind::Unread)
+    }
+
+    pub fn stopped(&self) -> Fault {
+        self.fault("a limit was reached while this was read").because(Cause::Stopped)
+    }
+
+    pub fn pair(&self) -> Checked<(&str, &Sexp)> {
+        let [name, value] = self.list()? else { return Err(self.fault("expected a name and one more item")) };
+        Ok((name.symbol()?, value))
+    }
+
+    pub fn symbol(&self) -> Checked<&str> {
+        match &self.kind {
+            Kind::Word(name) if !name.starts_with(|first: char| first.is_ascii_digit() || "#:".contains(first)) => {
+                Ok(name)
+            }
+            Kind::Quoted(name) => Ok(name),
+            _ => Err(self.fault("expected a symbol")),
+        }
+    }
+
+    pub fn numeral(&self) -> Checked<u32> {
+        self.word().and_then(|word| word.parse().ok()).ok_or_else(|| self.fault("expected a numeral below 2^32"))
+    }
+}
+
+pub fn quoted_text(text: &str) -> String {
+    format!("\"{}\"", text.replace('"', "\"\""))
+}
+
+impl fmt::Display for Sexp {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match &self.kind {
+            Kind::Word(word) => formatter.write_str(word),
+            Kind::Quoted(name) => write!(formatter, "|{name}|"),
+            Kind::Text(text) => formatter.write_str(&quoted_text(text)),
+            Kind::Unread => formatter.write_str("(...)"),
+            Kind::List(items) => {
+                formatter.write_str("(")?;
+                for (place, item) in items.iter().enumerate() {
+                    if place > 0 {
+                        formatter.write_str(" ")?;
+                    }
+                    item.fmt(formatter)?;
+                }
+                formatter.write_str(")")
+            }
+        }
+    }
+}
