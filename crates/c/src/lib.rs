@@ -23,6 +23,7 @@ use isat3_term::{TermMap, Terms};
 pub use harness::{Cut, Entry, Harness, Input, Parameter, Probe, StateCell};
 pub use source::{Error, Extent};
 use source::{Preprocessor, Source};
+use survey::Survey;
 pub use survey::{Block, BlockKind};
 pub use target::Target;
 
@@ -59,7 +60,8 @@ pub fn read(path: &Path, preprocessor_flags: &[String], entries: &[String], is_d
         let preprocessor = Preprocessor::new(preprocessor_flags, &is_overdue);
         let (source, unit) = Source::parse(path, &preprocessor)?;
         let target = Target::new(&preprocessor.macros()?, &preprocessor.flags);
-        execute::translate(&source, &unit, &target, entries, is_due)
+        let survey = Survey::of(&source, &unit, &is_overdue)?;
+        execute::translate(&source, &unit, survey, &target, entries, is_due)
     };
     std::thread::scope(|scope| {
         let thread = std::thread::Builder::new().stack_size(STACK_BYTES).spawn_scoped(scope, translate);

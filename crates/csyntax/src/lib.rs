@@ -14,6 +14,8 @@ pub use parser::parse;
 /// Parsing, walking and dropping a tree recurse. This is enough for the deepest tree that `parse` admits.
 pub const STACK_BYTES: usize = 1 << 30;
 
+pub const OVERDUE: &str = "the limit on time or memory was reached while the file was read";
+
 /// Says whether to give up.
 pub type IsDue<'a> = &'a (dyn Fn() -> bool + Sync);
 
@@ -29,6 +31,6 @@ impl Error {
     }
 
     fn overdue(offset: usize) -> Self {
-        Error::new(offset, "the limit on time or memory was reached while the file was read")
+        Error::new(offset, OVERDUE)
     }
 }

@@ -10,22 +10,21 @@ use super::entry::TERMS_FOR_ONE_HARNESS;
 use super::state::State;
 use super::{Executor, Object, Records, Storage};
 use crate::layout::Layouts;
-use crate::pragmas::Pragmas;
 use crate::source::{Error, Source};
 use crate::survey::{Survey, not_followed};
 use crate::trust::Environment;
 use crate::types::Type;
 use crate::{Harness, Program, TIME_RAN_OUT, Target};
 
-pub fn translate(
-    source: &Source,
-    unit: &Unit,
-    target: &Target,
+pub fn translate<'a>(
+    source: &'a Source,
+    unit: &'a Unit,
+    survey: Survey<'a>,
+    target: &'a Target,
     named: &[String],
-    is_due: IsDue,
+    is_due: IsDue<'a>,
 ) -> Result<Program, Error> {
-    let pragmas = Pragmas::of(source);
-    let mut executor = Executor::new(source, Survey::of(source, unit, &pragmas)?, pragmas, target, is_due);
+    let mut executor = Executor::new(source, survey, target, is_due);
     let mut entries = executor.read_file_scope(unit);
     if let Some(unknown) = named.iter().find(|name| !executor.functions.contains_key(name.as_str())) {
         return Err(Error(format!("the file defines no function '{unknown}'")));
@@ -46,14 +45,13 @@ pub fn translate(
 }
 
 impl<'a> Executor<'a> {
-    fn new(source: &'a Source, survey: Survey<'a>, pragmas: Pragmas, target: &'a Target, is_due: IsDue<'a>) -> Self {
+    fn new(source: &'a Source, survey: Survey<'a>, target: &'a Target, is_due: IsDue<'a>) -> Self {
         let fold = Folder::default();
         let nowhere = || Object::new(String::new(), Type::Void.into(), Storage::Argument);
         Executor {
             source,
             survey,
             target,
-            pragmas,
             layouts: Layouts::new(target),
             has_callbacks: false,
             variable_reads: 0,
@@ -94,11 +92,11 @@ impl<'a> Executor<'a> {
     /// Returns the user's functions that have external linkage.
     fn read_file_scope(&mut self, unit: &'a Unit) -> BTreeSet<&'a str> {
         let (mut own, mut internal, mut passed_over) = (BTreeSet::new(), BTreeSet::new(), Vec::new());
-        for (name, other) in std::mem::take(&mut self.pragmas.weak) {
+        for (name, other) in std::mem::take(&mut self.survey.pragmas.weak) {
             self.knowledge.aliased.extend(other.into_iter().flat_map(|other| [name.clone(), other]));
             self.knowledge.weak.insert(name);
         }
-        if self.pragmas.accesses_environment {
+        if self.survey.pragmas.accesses_environment {
             self.knowledge.environment = Environment::AnyRounding;
         }
         for item in &unit.items {

@@ -31,7 +31,6 @@ use isat3_term::{Term, TermMap};
 use rustc_hash::FxHashMap;
 
 use crate::layout::Layouts;
-use crate::pragmas::Pragmas;
 use crate::source::{Error, Source};
 use crate::survey::{BlockKind, Survey};
 use crate::trust::Environment;
@@ -140,7 +139,6 @@ struct Executor<'a> {
     source: &'a Source,
     survey: Survey<'a>,
     target: &'a Target,
-    pragmas: Pragmas,
     layouts: Layouts<'a>,
     functions: BTreeMap<&'a str, (&'a Function, Span)>,
     fold: Folder,

@@ -53,7 +53,7 @@ impl<'a> Executor<'a> {
         let unknown = unknown_attribute(self.source, attributes);
         if unknown.is_none() {
             let (is_packed, alignment) = (has_attribute(attributes, "packed"), self.requested_alignment(&[attributes]));
-            let limit = self.pragmas.packing(definition.span);
+            let limit = self.survey.pragmas.packing(definition.span);
             self.layouts.define(id, members, &Packing { is_union, is_packed, alignment, limit });
         }
         let obstacle =

@@ -1,5 +1,6 @@
 //! Preprocessing and parsing, and the way back from an offset to a place in the user's files.
 
+mod columns;
 mod lines;
 mod preprocess;
 
@@ -9,6 +10,7 @@ use std::path::Path;
 use isat3_csyntax::ast::{Node, Span, Unit};
 use isat3_csyntax::{Tokens, parse, tokenize};
 
+use columns::Position;
 use lines::Lines;
 pub use preprocess::Preprocessor;
 
@@ -109,39 +111,27 @@ impl Source {
         }
     }
 
-    /// The preprocessor changes spacing, so columns are found by counting other characters. Returns the column of the
-    /// first original character that is not before `offset`, and of the end of those before it if they all agree.
-    fn columns(&self, offset: usize) -> (usize, Option<usize>) {
-        let line = self.lines.at(offset);
-        let before = self.text.get(line.start..offset).unwrap_or("");
-        let (mut wanted, mut end) = (before.chars().filter(|letter| !letter.is_whitespace()), 1);
-        for (column, letter) in (1..).zip(self.original_line(offset).chars()).filter(|pair| !pair.1.is_whitespace()) {
-            match wanted.next() {
-                Some(same) if same == letter => end = column + 1,
-                other => return (column, other.is_none().then_some(end)),
-            }
+    fn position(&self, offset: usize) -> Position<'_> {
+        let index = self.lines.index(offset);
+        let (line, end) =
+            (&self.lines.list[index], self.lines.list.get(index + 1).map_or(self.text.len(), |next| next.start));
+        let original = line.physical.and_then(|number| self.original.get(number.wrapping_sub(1)));
+        Position {
+            before: &self.text[line.start..offset],
+            after: &self.text[offset..end],
+            original: original.map_or("", |text| text),
         }
-        (before.chars().count() + 1, wanted.next().is_none().then_some(end))
-    }
-
-    fn original_line(&self, offset: usize) -> &str {
-        self.lines
-            .at(offset)
-            .physical
-            .and_then(|number| self.original.get(number.wrapping_sub(1)))
-            .map_or("", |text| text)
     }
 
     /// From the start of the span to the last token that ends within it.
     pub fn extent(&self, Span { start, end }: Span) -> Extent {
         let last = self.token_ends.partition_point(|&token| token <= end).checked_sub(1);
         let end = last.map_or(start, |last| self.token_ends[last].max(start));
-        let (line, column, origin) = (self.line(start), self.columns(start).0, self.lines.at(start));
+        let (line, column, origin) = (self.line(start), self.position(start).start(), self.lines.at(start));
         // The end may lie in an included file.
         let end = if self.is_in_main_file(end) && self.line(end) >= line { end } else { start };
-        let (end_line, (fallback, exact)) = (self.line(end), self.columns(end));
-        let whole_line = Some(self.original_line(end).trim_end().chars().count() + 1).filter(|&end| end > 1);
-        let end_column = exact.or(whole_line).unwrap_or(fallback).max(if end_line == line { column + 1 } else { 1 });
+        let end_line = self.line(end);
+        let end_column = self.position(end).end().max(if end_line == line { column + 1 } else { 1 });
         let presumed = (self.lines.files[origin.presumed_file].clone(), origin.presumed);
         let letters = self.text[start..end].chars().take_while(|&letter| letter != '\n');
         let excerpt = letters.filter(|letter| !letter.is_whitespace()).take(100).collect();
@@ -155,7 +145,7 @@ impl Source {
     }
 
     pub fn error(&self, offset: usize, message: &str) -> Error {
-        let (origin, line, column) = (self.lines.at(offset), self.line(offset), self.columns(offset).0);
+        let (origin, line, column) = (self.lines.at(offset), self.line(offset), self.position(offset).start());
         let presumed_file = &self.lines.files[origin.presumed_file];
         let file = if origin.physical.is_some() { &self.name } else { presumed_file };
         let is_renumbered = file != presumed_file || line != origin.presumed;

@@ -45,7 +45,7 @@ impl<'a> Preprocessor<'a> {
 
     /// The `#define` lines with which every file starts.
     pub fn macros(&self) -> Result<String, Error> {
-        self.run(Path::new("/dev/null"), &["-dM".as_ref()])
+        self.run(Path::new("/dev/null"), &["-dM".as_ref(), "-w".as_ref()])
     }
 
     pub fn expand(&self, path: &Path) -> Result<String, Error> {
@@ -58,7 +58,7 @@ impl<'a> Preprocessor<'a> {
         let folder = tempfile::tempdir().map_err(failure)?;
         let copy = folder.path().join("isat3-lines.c");
         std::fs::write(&copy, text).map_err(failure)?;
-        self.run(&copy, &["-iquote".as_ref(), &Path::new(".").join(path).with_file_name("")])
+        self.run(&copy, &["-w".as_ref(), "-iquote".as_ref(), &Path::new(".").join(path).with_file_name("")])
     }
 
     fn run(&self, path: &Path, extra: &[&Path]) -> Result<String, Error> {

@@ -4,6 +4,7 @@ mod function;
 
 use std::collections::BTreeMap;
 
+use isat3_csyntax::IsDue;
 use isat3_csyntax::ast::{Attribute, Label, Span, Statement, Storage, Unit};
 use rustc_hash::FxHashMap;
 
@@ -47,6 +48,7 @@ struct Draft {
 #[derive(Default)]
 pub struct Survey<'a> {
     pub blocks: Vec<Block>,
+    pub pragmas: Pragmas,
     /// By the start of the node that opens the block.
     pub block_at: BTreeMap<usize, Vec<(BlockKind, usize)>>,
     /// Every label, with the start of the `switch` that it belongs to.
@@ -69,18 +71,23 @@ pub fn not_followed(what: &str) -> String {
     format!("it depends on {what}, which is not followed")
 }
 
+fn in_time(is_due: IsDue) -> Result<(), Error> {
+    if is_due() { Err(Error(isat3_csyntax::OVERDUE.into())) } else { Ok(()) }
+}
+
 fn attributes_in(unit: &Unit, span: Span) -> &[Attribute] {
     let before = |offset| unit.attributes.partition_point(|attribute| attribute.span.start < offset);
     &unit.attributes[before(span.start)..before(span.end)]
 }
 
 impl<'a> Survey<'a> {
-    pub fn of(source: &Source, unit: &'a Unit, pragmas: &Pragmas) -> Result<Self, Error> {
-        let mut survey = Survey::default();
+    pub fn of(source: &Source, unit: &'a Unit, is_due: IsDue) -> Result<Self, Error> {
+        let (mut survey, pragmas) = (Survey::default(), Pragmas::of(source));
         unit.items.iter().for_each(|item| survey.note_hazards(source, unit, &item.node, item.span));
         let mut unknown = pragmas.unknown.iter().peekable();
         for item in &unit.items {
             let Statement::Function(function) = &item.node else { continue };
+            in_time(is_due)?;
             let mut obstacle = unknown_attribute(source, attributes_in(unit, item.span));
             while let Some((offset, what)) = unknown.next_if(|pragma| pragma.0 < item.span.end) {
                 if *offset < item.span.start { &mut survey.obstacle } else { &mut obstacle }
@@ -91,8 +98,8 @@ impl<'a> Survey<'a> {
             survey.obstacles.extend(obstacle.map(|what| (item.span.start, what)));
         }
         survey.obstacle = survey.obstacle.take().or(unknown.next().map(|pragma| pragma.1.clone()));
-        survey.finish_blocks(source);
-        Ok(survey)
+        survey.finish_blocks(source, is_due)?;
+        Ok(Survey { pragmas, ..survey })
     }
 
     fn note_hazards(&mut self, source: &Source, unit: &Unit, item: &'a Statement, span: Span) {
@@ -119,11 +126,12 @@ impl<'a> Survey<'a> {
     }
 
     /// A block ends before a label that can be entered from outside it.
-    fn finish_blocks(&mut self, source: &Source) {
+    fn finish_blocks(&mut self, source: &Source, is_due: IsDue) -> Result<(), Error> {
         let mut drafts = std::mem::take(&mut self.drafts);
         drafts.sort_by_key(|draft| (draft.span.start, std::cmp::Reverse(draft.span.end)));
         let mut around: Vec<(usize, usize)> = Vec::new();
         for (index, Draft { function, function_start, kind, opener, span }) in drafts.into_iter().enumerate() {
+            in_time(is_due)?;
             let Span { start, end } = span;
             let is_way_in = |(_, switch): &(&usize, &Option<usize>)| switch.is_none_or(|switch| switch < start);
             let mut inside =
@@ -141,5 +149,6 @@ impl<'a> Survey<'a> {
             self.block_at.entry(opener).or_default().push((kind, index));
             around.push((index, end));
         }
+        Ok(())
     }
 }
