@@ -107,7 +107,10 @@ fn independent_branches_get_their_own_witnesses() {
     let tests: String = (0..300).map(|i| format!("if (k == {i} && x > {i} && k % 7) r = {i};\n")).collect();
     let blocks = blocks(tempfile::tempdir().unwrap().path(), &format!("void f(float x, int k) {{ int r;\n{tests}}}"));
     for (i, block) in blocks[1..].iter().enumerate() {
-        assert!(if i % 7 == 0 { block["status"] == "dead" } else { block["inputs"]["k"] == i.to_string() }, "{block}");
+        assert!(
+            if i % 7 == 0 { block["status"] == "dead" } else { block["inputs"]["k"].as_str() == Some(&i.to_string()) },
+            "{block}"
+        );
     }
     assert_eq!(blocks.len(), 301);
 }

@@ -32,7 +32,7 @@ fn values_are_those_of_the_compiled_program() {
         let blocks = analyse(folder.path(), &lines.join("\n"), &flags);
         assert!(values.len() > 30);
         for (line, value) in values {
-            let branch = blocks.iter().filter(|block| block["line"] == line && block["kind"] == "branch").next_back();
+            let branch = blocks.iter().rfind(|block| block["line"] == line && block["kind"] == "branch");
             assert_eq!(branch.unwrap()["status"], "dead", "{flags:?}: {value} in {}", lines[line - 1]);
         }
     }

@@ -41,17 +41,22 @@ impl<'a> Executor<'a> {
     }
 
     pub(super) fn offset_of(&mut self, whole: &'a Typed, path: &'a [Designator]) -> Value {
-        let whole = self.type_named(whole).ty;
-        let found = path.iter().fold(Some((whole, 0)), |found, designator| match designator {
-            Designator::Member(name) => self.member_offset(found?, name),
-            Designator::Index(index, _) => {
-                let index = self.constant(index);
-                let (Type::Array(element, _), bytes) = found? else { return None };
-                let before = u64::try_from(index?).ok()?.checked_mul(self.layouts.size(&element.ty)?)?;
-                Some((element.ty.clone(), before.checked_add(bytes)?))
-            }
-        });
+        let mut found = Some((self.type_named(whole).ty, 0));
+        for designator in path {
+            found = match designator {
+                Designator::Member(name) => found.and_then(|found| self.member_offset(found, name)),
+                Designator::Index(index, _) => {
+                    self.constant(index).zip(found).and_then(|(index, found)| self.element_offset(found, index))
+                }
+            };
+        }
         self.bytes(found.map(|found| found.1), "an offset")
+    }
+
+    fn element_offset(&self, (array, bytes): (Type, u64), index: i128) -> Option<(Type, u64)> {
+        let Type::Array(element, _) = array else { return None };
+        let before = u64::try_from(index).ok()?.checked_mul(self.layouts.size(&element.ty)?)?;
+        Some((element.ty.clone(), before.checked_add(bytes)?))
     }
 
     fn member_offset(&self, start: (Type, u64), name: &str) -> Option<(Type, u64)> {
