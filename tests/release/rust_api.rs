@@ -189,7 +189,8 @@ fn dead_blocks() -> Fallible {
     let (flags, entries): (&[String], &[String]) = (&["-DLIMIT=9".into()], &["pick".into()]);
     let analysis =
         Analysis::of_file(here("files/branches.c"), flags, entries, &Settings::default(), &Interrupt::default())?;
-    let describe = |block: Block| -> (&'static str, [usize; 3], Option<Vec<(String, String)>>) {
+    type Inputs = Vec<(String, String)>;
+    let describe = |block: Block| -> (&'static str, [usize; 3], Option<Inputs>) {
         let Block { function, kind, file, line, column, end_line, status, is_within_dead_code, .. } = block;
         let (function, file): (String, String) = (function, file);
         assert!(function == "pick" && file.ends_with("branches.c") && !is_within_dead_code);
