@@ -1,0 +1,213 @@
+//! Each parameter, once: its meaning, name, type, default and range. Work is counted in units of about 10 ns.
+
+use crate::Parameter;
+
+macro_rules! table {
+    ($(#[doc = $meaning:literal] $name:ident: $type:ty = $default:literal, $lowest:literal..=$highest:literal;)*) => {
+        #[derive(Clone, Debug, PartialEq)]
+        pub struct Tuning {
+            $(#[doc = $meaning] pub $name: $type,)*
+        }
+
+        impl Tuning {
+            pub const DEFAULT: Tuning = Tuning { $($name: $default,)* };
+        }
+
+        pub const PARAMETERS: &[Parameter] = &[$(Parameter {
+            name: stringify!($name),
+            meaning: $meaning.trim_ascii(),
+            default: $default as $type as f64,
+            lowest: $lowest as $type as f64,
+            highest: $highest as $type as f64,
+            set: |tuning, value| tuning.$name = value as $type,
+        },)*];
+    };
+}
+
+table! {
+    // Engines.
+    /// The work of the leading engine's turn, and so the most between two looks at the clock.
+    turn: u64 = 100_000, 300..=10_000_000;
+    /// Another engine's turn is this many times shorter.
+    follower_divisor: u64 = 3, 1..=100;
+    /// The work that the other engines get once one has ended in a candidate.
+    work_after_candidate: u64 = 30_000_000, 10_000..=10_000_000_000;
+    /// The turns before further jobs start. Most queries of a series end sooner.
+    turns_alone: u64 = 3, 1..=1000;
+    /// Lemmas and cuts stay for good, so a search is rebuilt after this many, which bounds its memory.
+    lemmas_per_search: u64 = 30_000, 40..=10_000_000;
+    /// Longer learned clauses are not passed to other jobs.
+    longest_shared_clause: usize = 8, 1..=100;
+    /// A job that falls further behind misses clauses.
+    shared_clauses: usize = 5000, 2..=1_000_000;
+    /// Failed moves for each input before sampling starts afresh, in the first of ever more patient rounds.
+    sampler_patience: u64 = 12, 1..=1000;
+
+    // Stacks.
+    /// The guarded solver's work before a flat one is built, beyond the cost of building it.
+    guarded_head_start: u64 = 100_000, 1..=100_000_000;
+    /// The guarded solver's least work for sixteen units of the flat one's.
+    guarded_least_sixteenths: u64 = 2, 1..=16;
+    /// The most. It doubles with each race won, and halves otherwise.
+    guarded_most_sixteenths: u64 = 32, 16..=256;
+    /// Shrinking a core may cost this many times the refutation.
+    core_factor: u64 = 10, 0..=1000;
+    /// And this much more.
+    core_work: u64 = 20_000_000, 0..=10_000_000_000;
+
+    // Clause learning.
+    /// The conflicts in a unit of the Luby sequence.
+    restart_unit: u64 = 100, 1..=100_000;
+    /// Restarts are this much rarer among real splits, whose progress a restart partly loses.
+    split_patience: u64 = 50, 1..=1000;
+    /// The share of its activity that a variable keeps at each conflict.
+    activity_decay: f64 = 0.95, 0.5..=0.999;
+    /// The learned clauses before the first reduction. The n-th waits the root of n times as long.
+    first_reduction: f64 = 1000.0, 2.0..=1e6;
+    /// Clauses with at most this glue stay, unless they keep transient atoms alive.
+    core_glue: u32 = 2, 0..=10;
+    /// How far back minimisation follows reasons.
+    minimize_depth: u32 = 100, 0..=1000;
+    /// Asking a narrowing rule for reasons is costly, so it uses up this much of that depth.
+    minimize_narrowing_depth: u32 = 34, 1..=1000;
+    /// A clause with more real bounds is replaced by the splits behind it, if those are fewer.
+    most_learned_real_bounds: usize = 8, 0..=1000;
+
+    // Encoding and narrowing.
+    /// A longer shared sum gets a variable, so that chains of sums stay linear in size.
+    longest_shared_sum: usize = 32, 2..=10_000;
+    /// So does a longer sum that has been scaled, since scaling touches every summand.
+    longest_scaled_sum: usize = 128, 2..=10_000;
+    /// A monomial of a higher degree enters others as one variable, which bounds the cost of repeated squaring.
+    highest_nested_degree: u64 = 64, 2..=1000;
+    /// Longer real rows subtract from one total rather than sum the others afresh, which is less exact but linear.
+    short_row: usize = 12, 0..=1000;
+    /// An integer bound moves by any amount this often between decisions, and then only by an eighth of its width.
+    free_integer_moves: u32 = 24, 1..=1000;
+
+    // The simplex and integers.
+    /// After this many pivots in one check, and one for each variable, Bland's rule takes over and rules out cycling.
+    greedy_pivots: u64 = 200, 0..=100_000;
+    /// Beyond this average work of a pivot, doubles are tried before exact numbers.
+    costly_pivot: f64 = 3000.0, 0.0..=1e6;
+    /// After this many pivots in one check, and the root of the number of variables, a shortcut is tried.
+    pivots_before_shortcut: u64 = 100, 0..=100_000;
+    /// The most sweeps of Bellman and Ford in a shortcut.
+    shortcut_sweeps: usize = 16, 1..=1000;
+    /// A shortcut expands sums to at most this many entries for each variable.
+    shortcut_entries: usize = 64, 1..=1000;
+    /// One in this many fractional solutions is cut off rather than branched on.
+    cut_period: u64 = 16, 1..=1000;
+    /// Cuts with longer numbers slow the simplex down more than they help.
+    cut_bits: u32 = 40, 8..=1000;
+
+    // Work accounts. A technique earns `floor + gain * success` for each unit of other work.
+    /// For the simplex, before it must run.
+    simplex_floor: f64 = 0.05, 0.001..=100.0;
+    /// Its success is the recent share of runs that end in a conflict.
+    simplex_gain: f64 = 60.0, 0.0..=1000.0;
+    /// For affine forms while clauses are open.
+    early_affine_floor: f64 = 0.03, 0.0..=100.0;
+    /// Its success is the recent share of runs that end in a conflict.
+    early_affine_gain: f64 = 40.0, 0.0..=1000.0;
+    /// For affine forms on a box.
+    affine_floor: f64 = 0.1, 0.001..=100.0;
+    /// Its success is the recent share of runs that end in a conflict or a narrower box.
+    affine_gain: f64 = 20.0, 0.0..=1000.0;
+    /// For the search for witnesses, which ends the run if it succeeds.
+    witness_floor: f64 = 0.2, 0.01..=100.0;
+    /// For Gröbner bases.
+    algebra_floor: f64 = 0.1, 0.0..=100.0;
+    /// Its success is the recent share of runs that end in a conflict.
+    algebra_gain: f64 = 4.0, 0.0..=1000.0;
+    /// What the simplex and the search for witnesses start with. Affine forms on a box get ten times that.
+    first_credit: f64 = 1e4, 0.0..=1e8;
+    /// Unused credit is capped, so that a quiet spell cannot pay for a long burst later.
+    most_credit: f64 = 2e6, 1000.0..=1e10;
+    /// The number of runs that count as recent.
+    success_memory: f64 = 64.0, 1.0..=10_000.0;
+
+    // Affine forms.
+    /// A trail bound clips a form's range only if it removes this share, since it lengthens explanations.
+    worthwhile_clip: f64 = 0.05, 0.0..=1.0;
+    /// A root is cut only if at most this share of it remains.
+    worthwhile_remainder: f64 = 0.6, 0.1..=0.99;
+    /// The most rows that are searched for a contradictory combination.
+    combined_rows: usize = 200, 2..=10_000;
+    /// The most entries of their matrix.
+    combined_entries: usize = 40_000, 8..=10_000_000;
+
+    // Lemmas and algebra.
+    /// The most operations that get lemmas in one round.
+    refined_operations: usize = 24, 1..=1000;
+    /// How many ever finer points or cells are tried for a lemma.
+    refinements: i32 = 14, 2..=30;
+    /// Longer numbers are not used as points of lemmas.
+    lemma_point_bits: u32 = 48, 8..=1000;
+    /// Higher powers and roots get bands, as functions do, rather than tangents and chords.
+    highest_exact_exponent: u32 = 16, 2..=64;
+    /// The most lemmas that relate two terms, in one round.
+    relating_lemmas: usize = 12, 0..=1000;
+    /// A branch with more equations gets no Gröbner basis.
+    groebner_equations: usize = 40, 2..=1000;
+    /// The most polynomials in a basis.
+    groebner_basis: usize = 120, 2..=10_000;
+    /// The most work for a basis, and again for reducing the constraints by it.
+    groebner_work: u64 = 2_000_000, 2000..=1_000_000_000;
+
+    // Witnesses and splits.
+    /// The most steps of one descent.
+    newton_steps: usize = 150, 5..=10_000;
+    /// The most violated constraints that one step repairs.
+    newton_rows: usize = 160, 2..=10_000;
+    /// The most work of one attempt.
+    newton_work: u64 = 3_000_000, 10_000..=1_000_000_000;
+    /// Splitting below this width is on a budget. The default is iSAT3's minimum splitting width.
+    default_width: f64 = 0.1, 1e-6..=10.0;
+    /// Without a width from the user, splitting ends at this share of the magnitude, or of the declared width.
+    finest_share: f64 = 1e-13, 1e-15..=1e-3;
+    /// The weight of mere width in choosing a split, against influences that add up to 1.
+    width_weight: f64 = 0.01, 0.001..=10.0;
+    /// The weight of a root's purely linear effect, which splitting only moves about.
+    linear_weight: f64 = 0.02, 0.0..=10.0;
+    /// An interval whose ends differ by more than this factor is split by magnitude.
+    huge_ratio: f64 = 1e4, 16.0..=1e12;
+    /// A float counts as involved in conflicts for this many more.
+    involvement_memory: u64 = 64, 1..=10_000;
+    /// The work for refining and looking elsewhere once the search is down to the default width.
+    work_after_coarse_box: u64 = 3_000_000_000, 100_000..=100_000_000_000;
+    /// The same, once a box could not be split any further.
+    work_after_finest_box: u64 = 100_000_000, 10_000..=100_000_000_000;
+
+    // Relaxations and circuits.
+    /// Up to this size a float's rounding error is bounded by a constant, which needs no case split. Beyond, it is relative.
+    modest_bits: u32 = 40, 0..=1000;
+    /// A circuit with narrow variables is only a gamble, so one with more gates is not built.
+    narrow_gates: usize = 400_000, 1000..=3_000_000;
+    /// Products and quotients with a shorter factor or divisor are built at once, rather than on demand.
+    shortest_abstract_factor: usize = 12, 5..=64;
+    /// Each float operation is related to so many earlier ones, which keeps the circuit linear in size.
+    monotony_neighbours: usize = 3, 0..=100;
+    /// A disjunction is flattened into one clause up to this length.
+    longest_flat_clause: usize = 64, 2..=10_000;
+
+    // Model checking.
+    /// The work of the search for traces before proofs get any.
+    trace_head_start: u64 = 300_000, 0..=1_000_000_000;
+    /// From then on, proofs get one unit of work for this many of that search.
+    proof_divisor: u64 = 7, 1..=1000;
+    /// What they get in all, at least, before a search to a maximum depth ends.
+    least_proof_work: u64 = 500_000, 0..=1_000_000_000;
+    /// The least work that a prover's query may take before it is put off until more has been granted.
+    least_query_work: u64 = 30_000, 1000..=1_000_000_000;
+    /// The work for asking whether any run is as long as the current depth.
+    dead_end_work: u64 = 100_000, 1..=1_000_000_000;
+    /// That question also gets one unit for this many of the search so far.
+    dead_end_divisor: u64 = 16, 1..=1000;
+    /// The work for finding out whether SAFE rests on the declared ranges.
+    caveat_work: u64 = 3_000_000, 10_000..=1_000_000_000;
+    /// Each query leaves a few atoms and gates behind, so IC3's solvers are replaced after this many.
+    ic3_queries_per_solver: u32 = 400, 1..=1_000_000;
+    /// It also leaves terms behind, so the arena is replaced when it has grown by this many.
+    ic3_spare_terms: usize = 20_000, 0..=10_000_000;
+}
