@@ -8,8 +8,9 @@ mod verify;
 
 use isat3_host::Stop;
 use isat3_term::{Assignment, Term, Terms, Valuation, Value, Witness};
+use rug::Rational;
 
-use span::{Precise, Quick};
+use span::{Precise, Quick, Span};
 use verify::{Known, Number, Proof};
 
 /// The precisions in bits that are tried when doubles are too coarse.
@@ -56,6 +57,16 @@ pub fn evaluate(terms: &Terms, point: &Assignment, roots: &[Term]) -> Vec<Option
         Known::Number(_) => None,
     };
     roots.iter().map(value).collect()
+}
+
+/// The lowest and the highest value that a number without variables may have. They are equal if it is known exactly.
+pub fn enclose(terms: &Terms, term: Term) -> Option<(Rational, Rational)> {
+    let mut evaluator = verify::Evaluator::<Precise>::new(terms, PRECISIONS[0], None);
+    evaluator.evaluate(&[term], &|_, _, _| false);
+    match evaluator.number(term).ok()? {
+        Number::Exact(value) => Some((value.clone(), value.clone())),
+        Number::Within(span) => span.ends(),
+    }
 }
 
 /// A double near the value of a number at `point`.

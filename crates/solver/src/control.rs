@@ -5,6 +5,9 @@ use std::sync::atomic::{AtomicBool, Ordering};
 
 use isat3_bits::Multiplier;
 use isat3_host::Stop;
+use isat3_tuning::Tuning;
+
+use crate::audit::Checking;
 
 #[derive(Clone, Debug, Default)]
 pub struct Options {
@@ -18,6 +21,9 @@ pub struct Options {
     pub cord_precision: Option<f64>,
     /// The number of threads; 0 counts as 1.
     pub jobs: usize,
+    pub tuning: &'static Tuning,
+    /// Audits every inference, for tests.
+    pub checking: Option<Arc<Checking>>,
 }
 
 /// Which engines run.

@@ -1,25 +1,68 @@
 //! Decides formulas by interval propagation and simplex inside CDCL.
+//!
+//! The modules are listed from the bottom up, and each imports only from those before it. `tests/layers.rs` holds them to that.
 
-mod cdcl;
-mod control;
-mod encode;
+// Vocabulary.
+mod answer;
+
 mod exact;
-mod icp;
-mod linear;
-mod network;
-mod nonlinear;
-mod portfolio;
-mod relax;
-mod sampler;
-mod search;
-mod solver;
-mod stack;
+
+mod literal;
+
+mod polynomial;
+
+mod inference;
+
 mod statistics;
 
+// The state. All of it must be sound.
+mod cdcl;
+
+mod network;
+
+mod icp;
+
+mod linear;
+
+mod audit;
+
+mod control;
+
+mod state;
+
+mod encode;
+
+mod plan;
+
+// The techniques. Only `refute` must be sound: a hint or a guess is checked, and any split is valid.
+mod technique;
+
+mod hint;
+
+mod refute;
+
+mod guess;
+
+mod branch;
+
+// Scheduling.
+mod search;
+
+mod relax;
+
+mod portfolio;
+
+mod solver;
+
+mod stack;
+
+pub use answer::Answer;
+pub use audit::Checking;
 pub use control::{Method, Options};
+pub use guess::sampler::simulator;
 pub use isat3_bits::Multiplier;
 pub use isat3_host::{Limit, Stop};
-pub use sampler::simulator;
-pub use solver::{Answer, Solver};
+pub use isat3_tuning::Tuning;
+pub use solver::Solver;
 pub use stack::Stack;
 pub use statistics::Statistics;

@@ -1,45 +1,36 @@
 //! The incremental solver: it keeps the formula as given, and lets its engines take turns on it.
 
+use std::sync::Arc;
+
 use isat3_certify::Claim;
-use isat3_term::{Sort, Term, Terms, Valuation, Witness};
+use isat3_term::{Sort, Term, Terms};
 use rustc_hash::FxHashSet;
 
-use crate::control::Halt;
-use crate::portfolio::{Query, Team};
-use crate::{Options, Statistics, Stop};
-
-#[derive(Clone, Debug)]
-pub enum Answer {
-    Unsatisfiable,
-    Satisfiable(Witness),
-    /// A box that was neither refuted nor certified.
-    Candidate(Valuation),
-    /// The search was stopped, or reached its work limit.
-    Unknown,
-}
-
-impl Answer {
-    pub fn is_definite(&self) -> bool {
-        matches!(self, Answer::Unsatisfiable | Answer::Satisfiable(_))
-    }
-}
+use crate::Stop;
+use crate::answer::Answer;
+use crate::audit::Checking;
+use crate::control::{Halt, Options};
+use crate::portfolio::{Jobs, Query};
+use crate::statistics::Statistics;
 
 pub struct Solver {
     variables: Vec<Term>,
     is_declared: FxHashSet<Term>,
     assertions: Vec<Term>,
-    team: Team,
+    jobs: Jobs,
     core: Vec<Term>,
+    checking: Option<Arc<Checking>>,
 }
 
 impl Solver {
     pub fn new(options: Options) -> Self {
-        let team = Team::new(options);
+        let (checking, jobs) = (options.checking.clone(), Jobs::new(options));
         Solver {
             variables: Vec::new(),
             is_declared: FxHashSet::default(),
             assertions: Vec::new(),
-            team,
+            jobs,
+            checking,
             core: Vec::new(),
         }
     }
@@ -58,7 +49,7 @@ impl Solver {
     }
 
     pub fn statistics(&self) -> Statistics {
-        self.team.statistics()
+        self.jobs.statistics()
     }
 
     /// After `Answer::Unsatisfiable`: assumptions that suffice for it.
@@ -91,9 +82,14 @@ impl Solver {
             asserted,
             halt: &Halt::new(stop),
         };
-        let (answer, places) = self.team.solve(&query, work_limit.unwrap_or(u64::MAX), pause);
+        let finding = self.jobs.solve(&query, work_limit.unwrap_or(u64::MAX), pause);
         self.assertions.truncate(asserted);
-        self.core = places.into_iter().map(|place| assumptions[place]).collect();
-        answer
+        self.core = finding.core.into_iter().map(|place| assumptions[place]).collect();
+        if let (Answer::Unsatisfiable, Some(checking)) = (&finding.answer, &self.checking) {
+            let constraints = &[&self.assertions[..], &self.core].concat();
+            let claim = Claim { terms, variables: &self.variables, constraints, stop };
+            assert!(checking.solution_of(&claim).is_none(), "the planted solution was refuted");
+        }
+        finding.answer
     }
 }

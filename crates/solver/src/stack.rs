@@ -7,15 +7,11 @@
 
 use isat3_term::{Range, Sort, Term, TermMap, Terms, Variable};
 
-use crate::{Answer, Options, Solver, Statistics, Stop};
-
-/// The guarded solver's head start, beyond the cost of building the flat one.
-const HEAD_START: u64 = 100_000;
-/// The guarded solver's work for sixteen units of the flat one's. It doubles with each race won, and halves otherwise.
-const SIXTEENTHS: std::ops::RangeInclusive<u64> = 2..=32;
-/// Shrinking a core may cost this many times the refutation, and `CORE_WORK` more.
-const CORE_FACTOR: u64 = 10;
-const CORE_WORK: u64 = 20_000_000;
+use crate::Stop;
+use crate::answer::Answer;
+use crate::control::Options;
+use crate::solver::Solver;
+use crate::statistics::Statistics;
 
 #[derive(Default)]
 struct Level {
@@ -60,12 +56,12 @@ impl Stack {
     pub fn new(options: Options) -> Self {
         Stack {
             guarded: Solver::new(options.clone()),
+            guarded_sixteenths: options.tuning.guarded_least_sixteenths,
             options,
             levels: vec![Level::default()],
             popped: 0,
             flat: None,
             building_work: 0,
-            guarded_sixteenths: *SIXTEENTHS.start(),
             retired: Statistics::default(),
             refutation: Refutation::default(),
         }
@@ -135,11 +131,14 @@ impl Stack {
     pub fn core(&mut self, terms: &mut Terms, stop: &Stop) -> Vec<Term> {
         let Some(work) = self.refutation.flat_work.take() else { return self.refutation.core.clone() };
         let (variables, all) = (self.refutation.variables.clone(), std::mem::take(&mut self.refutation.core));
-        let (assumed, budget) = (self.prepare_guarded(terms, &variables, &all), CORE_FACTOR * work + CORE_WORK);
+        let (assumed, budget) = (
+            self.prepare_guarded(terms, &variables, &all),
+            self.options.tuning.core_factor * work + self.options.tuning.core_work,
+        );
         self.refutation.core = if self.guarded.refutes(terms, &assumed, stop, budget / 2) {
             self.guarded_core(&all)
         } else {
-            self.shrink(terms, all, 2 * work + HEAD_START, budget / 2, stop)
+            self.shrink(terms, all, 2 * work + self.options.tuning.guarded_head_start, budget / 2, stop)
         };
         self.refutation.core.clone()
     }
@@ -176,16 +175,22 @@ impl Stack {
         stop: &Stop,
     ) -> (Answer, Option<u64>) {
         let assumed = self.prepare_guarded(terms, variables, assumptions);
-        let early = self.guarded.solve(terms, &assumed, stop, Some(HEAD_START + self.building_work));
+        let early = self.guarded.solve(
+            terms,
+            &assumed,
+            stop,
+            Some(self.options.tuning.guarded_head_start + self.building_work),
+        );
         if early.is_definite() {
             return (early, None);
         }
         self.retire_flat();
         let (answer, flat_work) = self.solve_flat(terms, variables, live, Some(&assumed), stop);
         let sixteenths = if flat_work.is_some() { self.guarded_sixteenths / 2 } else { self.guarded_sixteenths * 2 };
-        self.guarded_sixteenths = sixteenths.clamp(*SIXTEENTHS.start(), *SIXTEENTHS.end());
+        self.guarded_sixteenths =
+            sixteenths.clamp(self.options.tuning.guarded_least_sixteenths, self.options.tuning.guarded_most_sixteenths);
         // What was popped may be what held it up. While it often wins, what it has learned is worth more.
-        if sixteenths < *SIXTEENTHS.start() && self.popped > 0 {
+        if sixteenths < self.options.tuning.guarded_least_sixteenths && self.popped > 0 {
             self.retire_guarded();
         }
         (answer, flat_work)
@@ -215,7 +220,9 @@ impl Stack {
             building_work.get_or_insert(statistics.work - before);
             let allowance = ((statistics.work - before) * self.guarded_sixteenths / 16).saturating_sub(guarded_work);
             // Each call starts the guarded search again from its learned clauses, so the calls grow.
-            if let Some(assumed) = guarded_assumptions.filter(|_| allowance > HEAD_START.max(guarded_work / 2)) {
+            if let Some(assumed) =
+                guarded_assumptions.filter(|_| allowance > self.options.tuning.guarded_head_start.max(guarded_work / 2))
+            {
                 let start = self.guarded.statistics().work;
                 match self.guarded.solve(terms, assumed, stop, Some(allowance)) {
                     Answer::Unknown => guarded_work += allowance.max(self.guarded.statistics().work - start),

@@ -29,6 +29,8 @@ statistics! {
     splits,
     conflicts,
     restarts,
+    reductions,
+    rebuilds,
     propagations,
     deduced_bounds,
     pivots,

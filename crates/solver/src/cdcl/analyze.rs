@@ -3,8 +3,11 @@
 //! A bound enters as the oldest event that implies it, with the weakest cell that anyone needs of that event. What
 //! is learned about bounds is therefore more general than what happened to be on the trail.
 
+use isat3_tuning::Tuning;
+
 use super::trail::Event;
-use super::{BoolVar, Bound, Cause, Cell, Clauses, Kind, Lit, Order, Premise, Reason, Trail};
+use super::{Cause, Clauses, Order, Reason, Trail};
+use crate::literal::{BoolVar, Bound, Cell, Kind, Lit, Premise};
 
 /// Gives reasons for the deductions of narrowing rules.
 pub trait Explain {
@@ -51,8 +54,9 @@ pub struct Marks {
 pub struct Analysis<'a> {
     pub(super) trail: &'a Trail,
     pub(super) clauses: &'a mut Clauses,
-    pub(super) rules: &'a mut dyn Explain,
+    pub(super) narrowing: &'a mut dyn Explain,
     pub(super) marks: &'a mut Marks,
+    pub(super) tuning: &'a Tuning,
     /// Marked nodes of at least this level are resolved; the others are `kept`.
     floor: u32,
     open: usize,
@@ -63,7 +67,13 @@ pub struct Analysis<'a> {
 }
 
 impl<'a> Analysis<'a> {
-    pub fn new(trail: &'a Trail, clauses: &'a mut Clauses, rules: &'a mut dyn Explain, marks: &'a mut Marks) -> Self {
+    pub fn new(
+        trail: &'a Trail,
+        clauses: &'a mut Clauses,
+        narrowing: &'a mut dyn Explain,
+        marks: &'a mut Marks,
+        tuning: &'a Tuning,
+    ) -> Self {
         marks.booleans.resize(trail.boolean_count(), Mark::Unseen);
         if marks.needed.len() < trail.events.len() {
             marks.needed.resize(trail.events.len(), NOT_NEEDED);
@@ -71,7 +81,19 @@ impl<'a> Analysis<'a> {
         }
         let (lit_cursor, event_cursor) = (trail.lits.len(), trail.events.len());
         let floor = trail.level();
-        Analysis { trail, clauses, rules, marks, floor, open: 0, kept: Vec::new(), lit_cursor, event_cursor, work: 20 }
+        Analysis {
+            trail,
+            clauses,
+            narrowing,
+            marks,
+            tuning,
+            floor,
+            open: 0,
+            kept: Vec::new(),
+            lit_cursor,
+            event_cursor,
+            work: 20,
+        }
     }
 
     /// Some premise must be of the current level, which is not 0.
@@ -226,9 +248,9 @@ impl<'a> Analysis<'a> {
                 Cause::Atom(lit) => premises.push(Premise::Lit(lit)),
                 Cause::Constraint(constraint) => {
                     self.work += 25;
-                    self.rules.explain(self.trail, constraint, bound, index, premises);
+                    self.narrowing.explain(self.trail, constraint, bound, index, premises);
                 }
-                Cause::Stored(stored) => premises.extend_from_slice(self.trail.stored(stored)),
+                Cause::Stored(stored) => premises.extend_from_slice(&self.trail.stored(stored).0),
                 Cause::Decision => unreachable!("decisions are not resolved"),
             },
             (Node::Lit(lit), _) => match self.trail.reason(lit.var()) {

@@ -4,8 +4,8 @@
 
 use smallvec::SmallVec;
 
-use super::{BoolVar, Bound, Cell, Lit, NumVar};
 use crate::exact::Delta;
+use crate::literal::{BoolVar, Bound, Cell, Lit, NumVar};
 
 /// An atom's exact meaning: `x <= threshold`, where an infinitesimal part of -1 makes it strict.
 pub type Threshold = Delta;

@@ -3,10 +3,10 @@
 //! A clause watches its first two literals. Unless it is satisfied, a watched literal is false only while its
 //! falsification waits to be propagated.
 
-use super::{Cause, Conflict, Lit, Premise, Reason, Trail};
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct ClauseRef(pub(super) u32);
+use super::trail::ClauseRef;
+use super::{Cause, Reason, Trail};
+use crate::inference::{Conflict, Rule};
+use crate::literal::{Lit, Premise};
 
 /// Words before a clause's literals: its length, then its glue and flags.
 pub(super) const HEADER: usize = 2;
@@ -83,7 +83,8 @@ impl Clauses {
             self.watches[(!lit).index()] = watches;
             if let Some(clause) = falsified {
                 self.mark_used(clause);
-                return Err(self.literals(clause).iter().map(|&lit| Premise::Lit(!lit)).collect());
+                return Err(trail
+                    .conflict(self.literals(clause).iter().map(|&lit| Premise::Lit(!lit)).collect(), || Rule::Clause));
             }
         }
         Ok(())
@@ -137,7 +138,7 @@ fn apply_atom(trail: &mut Trail, lit: Lit) -> Result<(), Conflict> {
     let Some(atom) = trail.atoms.get(lit.var()) else { return Ok(()) };
     let bound = atom.consequence(lit.is_positive());
     if trail.contradicts(bound) {
-        return Err(vec![Premise::Lit(lit), Premise::Bound(!bound)]);
+        return Err(trail.conflict(vec![Premise::Lit(lit), Premise::Bound(!bound)], || Rule::Atom));
     }
     if bound.cell < trail.limit(bound.side).cell {
         trail.tighten(bound, Cause::Atom(lit));

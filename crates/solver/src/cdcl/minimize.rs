@@ -3,11 +3,8 @@
 //! A premise is only ever justified by older ones, so the argument cannot be circular.
 
 use super::analyze::{Mark, Node};
-use super::{Analysis, Cause, Lit, Premise, Reason};
-
-const MAX_DEPTH: u32 = 100;
-/// Asking a narrowing rule for reasons is costly, so it uses up this much depth.
-const RULE_DEPTH: u32 = 34;
+use super::{Analysis, Cause, Reason};
+use crate::literal::{Lit, Premise};
 
 impl Analysis<'_> {
     pub(super) fn minimize(&mut self) {
@@ -18,7 +15,7 @@ impl Analysis<'_> {
             let level = self.level(node);
             self.marks.levels[level] = true;
         }
-        kept.retain(|&node| !self.follows(node, self.premise(node), MAX_DEPTH));
+        kept.retain(|&node| !self.follows(node, self.premise(node), self.tuning.minimize_depth));
         self.kept = kept;
     }
 
@@ -32,7 +29,9 @@ impl Analysis<'_> {
     /// Whether all antecedents of `fact`, which `node` established, are implied by the clause.
     fn follows(&mut self, node: Node, fact: Premise, depth: u32) -> bool {
         let from_rule = matches!(node, Node::Event(index) if matches!(self.event(index).cause, Cause::Constraint(_)));
-        let Some(depth) = depth.checked_sub(if from_rule { RULE_DEPTH } else { 1 }) else { return false };
+        let Some(depth) = depth.checked_sub(if from_rule { self.tuning.minimize_narrowing_depth } else { 1 }) else {
+            return false;
+        };
         // Each level needs its decision, so a level without a premise in the clause is hopeless.
         if self.is_decision(node) || !self.marks.levels[self.level(node)] {
             return false;

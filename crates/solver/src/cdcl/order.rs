@@ -6,9 +6,9 @@ use std::hash::BuildHasher;
 
 use rustc_hash::FxBuildHasher;
 
-use super::{BoolVar, Lit, NumVar, Trail};
+use super::Trail;
+use crate::literal::{BoolVar, Lit, NumVar};
 
-const DECAY: f64 = 0.95;
 const RESCALE_ABOVE: f64 = 1e100;
 const ABSENT: u32 = u32::MAX;
 
@@ -74,9 +74,9 @@ impl Order {
         self.involvement.get(var.index()).copied().filter(|&conflict| conflict > 0)
     }
 
-    pub fn decay(&mut self) {
+    pub fn decay(&mut self, factor: f64) {
         self.conflicts += 1;
-        self.increment /= DECAY;
+        self.increment /= factor;
         if self.increment > RESCALE_ABOVE {
             self.activity.iter_mut().for_each(|activity| *activity /= RESCALE_ABOVE);
             self.increment /= RESCALE_ABOVE;

@@ -1,21 +1,20 @@
 //! Forgetting learned clauses, and the atoms that only they mentioned.
 
+use isat3_tuning::Tuning;
 use rustc_hash::FxHashMap;
 
-use super::clauses::{ClauseRef, GLUE, HEADER, LEARNED, USED};
-use super::{BoolVar, Clauses, Order, Reason, Trail};
-
-const FIRST_INTERVAL: f64 = 1000.0;
-/// Clauses with at most this glue stay, unless they keep transient atoms alive.
-const CORE_GLUE: u32 = 2;
+use super::clauses::{GLUE, HEADER, LEARNED, USED};
+use super::trail::ClauseRef;
+use super::{Clauses, Order, Reason, Trail};
+use crate::literal::BoolVar;
 
 impl Clauses {
-    pub fn should_reduce(&self) -> bool {
-        self.learned_since_reduction as f64 >= FIRST_INTERVAL * (self.reductions as f64 + 1.0).sqrt()
+    pub fn should_reduce(&self, tuning: &Tuning) -> bool {
+        self.learned_since_reduction as f64 >= tuning.first_reduction * (self.reductions as f64 + 1.0).sqrt()
     }
 
     /// Propagation must be complete.
-    pub fn reduce(&mut self, trail: &mut Trail, order: &mut Order) {
+    pub fn reduce(&mut self, trail: &mut Trail, order: &mut Order, tuning: &Tuning) {
         self.reductions += 1;
         self.learned_since_reduction = 0;
         let reasons = trail.lits.iter().filter_map(|lit| match trail.reason(lit.var()) {
@@ -23,7 +22,7 @@ impl Clauses {
             _ => None,
         });
         let reasons: FxHashMap<u32, BoolVar> = reasons.collect();
-        let survivors = self.survivors(trail, &reasons);
+        let survivors = self.survivors(trail, &reasons, tuning);
 
         let old = std::mem::take(&mut self.arena);
         self.watches.iter_mut().for_each(Vec::clear);
@@ -45,13 +44,13 @@ impl Clauses {
         trail.recycle(&orphans);
     }
 
-    fn survivors(&self, trail: &Trail, reasons: &FxHashMap<u32, BoolVar>) -> Vec<u32> {
+    fn survivors(&self, trail: &Trail, reasons: &FxHashMap<u32, BoolVar>, tuning: &Tuning) -> Vec<u32> {
         let (mut kept, mut candidates) = (Vec::new(), Vec::new());
         let mut start = 0;
         while let Some(length) = self.arena.get(start as usize).map(|length| length.0) {
             let (flags, literals) = (self.arena[start as usize + 1].0, self.literals(ClauseRef(start)));
             let is_core =
-                || flags & GLUE <= CORE_GLUE && !literals.iter().any(|lit| trail.atoms.is_transient(lit.var()));
+                || flags & GLUE <= tuning.core_glue && !literals.iter().any(|lit| trail.atoms.is_transient(lit.var()));
             if reasons.contains_key(&start) {
                 kept.push(start);
             } else if literals.iter().any(|&lit| trail.holds(lit) && trail.level_of(lit.var()) == 0) {

@@ -1,7 +1,5 @@
 //! When to restart: after a number of conflicts that follows the Luby sequence.
 
-const UNIT: u64 = 100;
-
 pub struct Restarts {
     /// Knuth's reluctant doubling: `term` runs through 1, 1, 2, 1, 1, 2, 4, ...
     index: u64,
@@ -18,9 +16,9 @@ impl Restarts {
         self.conflicts += 1;
     }
 
-    /// `patience` stretches the schedule.
-    pub fn are_due(&self, patience: u64) -> bool {
-        self.conflicts >= UNIT * self.term * patience
+    /// With so many conflicts to a unit of the sequence.
+    pub fn are_due(&self, unit: u64) -> bool {
+        self.conflicts >= unit * self.term
     }
 
     pub fn advance(&mut self) {

@@ -5,13 +5,14 @@
 
 use isat3_interval::Interval;
 
+use super::Threshold;
 use super::atoms::{Atom, Atoms};
-use super::cell::Domain;
-use super::clauses::ClauseRef;
-use super::{BoolVar, Bound, Cell, Kind, Lit, NumVar, Premise, Side, Threshold};
+use crate::inference::{Conflict, Evidence, Rule};
+use crate::literal::{BoolVar, Bound, Cell, Domain, Kind, Lit, NumVar, Premise, Side};
 
-/// Facts that cannot all hold.
-pub type Conflict = Vec<Premise>;
+/// The place of a clause in its arena.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct ClauseRef(pub(super) u32);
 
 pub const NO_EVENT: u32 = u32::MAX;
 
@@ -79,7 +80,9 @@ pub struct Trail {
     limits: Vec<Limit>,
     root_cells: Vec<Cell>,
     levels: Vec<Level>,
-    stored: Vec<Vec<Premise>>,
+    stored: Vec<(Vec<Premise>, Evidence)>,
+    /// Someone listens to the rules behind inferences.
+    pub wants_evidence: bool,
     pub lits: Vec<Lit>,
     pub events: Vec<Event>,
     pub atoms: Atoms,
@@ -95,6 +98,7 @@ impl Trail {
             root_cells: Vec::new(),
             levels: Vec::new(),
             stored: Vec::new(),
+            wants_evidence: false,
             lits: Vec::new(),
             events: Vec::new(),
             atoms: Atoms::default(),
@@ -290,13 +294,23 @@ impl Trail {
     }
 
     /// Keeps premises until the current level is undone.
-    pub fn store(&mut self, premises: Vec<Premise>) -> Cause {
-        self.stored.push(premises);
+    pub fn store(&mut self, premises: Vec<Premise>, evidence: Evidence) -> Cause {
+        self.stored.push((premises, evidence));
         Cause::Stored(self.stored.len() as u32 - 1)
     }
 
-    pub fn stored(&self, index: u32) -> &[Premise] {
+    pub fn stored(&self, index: u32) -> &(Vec<Premise>, Evidence) {
         &self.stored[index as usize]
+    }
+
+    #[inline]
+    pub fn evidence(&self, rule: impl FnOnce() -> Rule) -> Evidence {
+        self.wants_evidence.then(|| Box::new(rule()))
+    }
+
+    #[inline]
+    pub fn conflict(&self, premises: Vec<Premise>, rule: impl FnOnce() -> Rule) -> Conflict {
+        Conflict { premises, evidence: self.evidence(rule) }
     }
 
     pub fn backtrack(&mut self, level: u32, mut unassigned: impl FnMut(Lit)) {

@@ -5,20 +5,16 @@ use isat3_interval::{Binary, Unary};
 use isat3_term::{Function, Op};
 
 use super::logic::Conjunction;
-use super::product::Monomial;
-use super::{Builder, Encoded, Relation, array};
-use crate::cdcl::{Lit, NumVar};
+use super::product::Product;
+use super::{Builder, Encoded, array};
 use crate::exact::Fraction;
-use crate::icp::Rule;
-use crate::network::{Definition, LinearForm};
-
-/// A shared sum that is longer gets a variable, so that chains of sums stay linear in size.
-const LONGEST_SHARED_SUM: usize = 32;
+use crate::literal::{Lit, NumVar};
+use crate::network::{Definition, LinearForm, Primitive, Relation};
 
 #[derive(Clone)]
 pub enum Shape {
     Sum(LinearForm),
-    Product(Monomial),
+    Product(Product),
 }
 
 #[derive(Clone)]
@@ -53,7 +49,7 @@ impl Builder<'_> {
 
     pub(super) fn shorten(&mut self, mut number: Number) -> Number {
         if let Shape::Sum(form) = &mut number.shape
-            && form.tidy().len() > LONGEST_SHARED_SUM
+            && form.tidy().len() > self.state.tuning.longest_shared_sum
         {
             *form = LinearForm::variable(self.variable_for(std::mem::take(form)));
         }
@@ -103,9 +99,9 @@ impl Builder<'_> {
         let total = match op {
             Op::Add | Op::Root(1) => forms.into_iter().fold(LinearForm::default(), LinearForm::plus),
             Op::Neg => forms.remove(0).negated(),
-            Op::Abs => self.extremum(Rule::Unary(Unary::Abs), [forms[0].clone(), forms.remove(0).negated()]),
-            Op::Min => self.extremum(Rule::Binary(Binary::Min), array(forms)),
-            Op::Max => self.extremum(Rule::Binary(Binary::Max), array(forms)),
+            Op::Abs => self.extremum(Primitive::Unary(Unary::Abs), [forms[0].clone(), forms.remove(0).negated()]),
+            Op::Min => self.extremum(Primitive::Binary(Binary::Min), array(forms)),
+            Op::Max => self.extremum(Primitive::Binary(Binary::Max), array(forms)),
             Op::Int(op) => return self.integer_operation(op, forms),
             Op::Div => return self.quotient(array(forms)),
             Op::Root(degree) => return self.function(Unary::Root(degree), forms.remove(0)),
@@ -123,7 +119,7 @@ impl Builder<'_> {
                 let operands = [dividend, divisor].map(|form| self.variable_for(form));
                 let is_zero = self.is_zero(LinearForm::variable(operands[1]));
                 let guard = !self.and(is_zero.to_vec());
-                (LinearForm::variable(self.operation(Rule::Binary(Binary::Div), operands, guard, Lit::TRUE).0), guard)
+                (LinearForm::variable(self.operation(Primitive::Binary(Binary::Div), operands, guard).0), guard)
             }
         }
     }
@@ -145,12 +141,12 @@ impl Builder<'_> {
     /// Also tells the simplex the function's range, which it would never learn from narrowing.
     pub(super) fn unary(&mut self, rule: Unary, argument: NumVar, guard: Lit) -> NumVar {
         if let Definition::Operation(inner) = self.state.network.definition(argument)
-            && let Rule::Unary(first) = inner.rule
+            && let Primitive::Unary(first) = inner.primitive
             && undoes(rule, first)
         {
             return inner.slots[1];
         }
-        let (result, is_new) = self.operation(Rule::Unary(rule), [argument; 2], guard, Lit::TRUE);
+        let (result, is_new) = self.operation(Primitive::Unary(rule), [argument; 2], guard);
         let range: &[(Relation, i128)] = match rule {
             _ if !is_new => &[],
             Unary::Pow(even) | Unary::Root(even) if even % 2 == 0 => &[(Relation::AtLeast, 0)],
@@ -166,14 +162,14 @@ impl Builder<'_> {
     }
 
     /// The larger, or for `Min` the smaller, of two forms.
-    pub(super) fn extremum(&mut self, rule: Rule, [left, right]: [LinearForm; 2]) -> LinearForm {
-        let is_min = rule == Rule::Binary(Binary::Min);
+    pub(super) fn extremum(&mut self, rule: Primitive, [left, right]: [LinearForm; 2]) -> LinearForm {
+        let is_min = rule == Primitive::Binary(Binary::Min);
         if let Some(lead) = left.clone().minus(right.clone()).as_constant() {
             return if (lead < Fraction::ZERO) == is_min { left } else { right };
         }
         let first = self.variable_for(left.clone());
-        let second = if matches!(rule, Rule::Unary(_)) { first } else { self.variable_for(right.clone()) };
-        let (result, is_new) = self.operation(rule, [first, second], Lit::TRUE, Lit::TRUE);
+        let second = if matches!(rule, Primitive::Unary(_)) { first } else { self.variable_for(right.clone()) };
+        let (result, is_new) = self.operation(rule, [first, second], Lit::TRUE);
         if is_new {
             let relations = [Relation::AtLeast, Relation::AtMost].map(|relation| relation.mirrored_if(is_min));
             let [[beyond_left, at_left], [beyond_right, at_right]] =
@@ -205,7 +201,7 @@ impl Builder<'_> {
         if operands[0] == operands[1] {
             return branches[0].clone();
         }
-        let (result, is_new) = self.operation(Rule::Either, operands, Lit::TRUE, condition);
+        let (result, is_new) = self.operation(Primitive::Either(condition), operands, Lit::TRUE);
         for (chosen, branch) in [condition, !condition].into_iter().zip(branches).filter(|_| is_new) {
             for half in self.is_zero(LinearForm::variable(result).minus(branch)) {
                 self.state.require(&[!chosen, half]);

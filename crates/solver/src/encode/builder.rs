@@ -4,47 +4,16 @@ use isat3_interval::{Binary, Unary};
 use isat3_term::Division;
 use rustc_hash::FxHashMap;
 
-use crate::cdcl::{Kind, Lit, NumVar};
 use crate::exact::{Delta, Fraction};
-use crate::icp::{Operation, Rule};
-use crate::network::{Definition, Gate, LinearForm, NormalForm, Summands};
-use crate::search::State;
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Relation {
-    Below,
-    AtMost,
-    AtLeast,
-    Above,
-}
-
-impl Relation {
-    /// The relation that holds between the negated sides.
-    pub fn mirrored_if(self, condition: bool) -> Relation {
-        match self {
-            _ if !condition => self,
-            Relation::Below => Relation::Above,
-            Relation::AtMost => Relation::AtLeast,
-            Relation::AtLeast => Relation::AtMost,
-            Relation::Above => Relation::Below,
-        }
-    }
-
-    pub fn holds(self, left: &Fraction, right: &Fraction) -> bool {
-        match self {
-            Relation::Below => left < right,
-            Relation::AtMost => left <= right,
-            Relation::AtLeast => left >= right,
-            Relation::Above => left > right,
-        }
-    }
-}
+use crate::literal::{Kind, Lit, NumVar};
+use crate::network::{Definition, Gate, LinearForm, NormalForm, Operation, Primitive, Relation, Summands};
+use crate::state::State;
 
 #[derive(Default)]
 pub struct Tables {
     pub(super) gates: FxHashMap<Gate, Lit>,
     sums: FxHashMap<Summands, NumVar>,
-    operations: FxHashMap<(Rule, NumVar, NumVar, Lit), NumVar>,
+    operations: FxHashMap<(Primitive, NumVar, NumVar, Lit), NumVar>,
     indicators: FxHashMap<Lit, NumVar>,
     /// Quotient and remainder, by dividend and divisor.
     pub(super) divisions: FxHashMap<(NumVar, NumVar, Division), [NumVar; 2]>,
@@ -120,23 +89,23 @@ impl Builder<'_> {
         self.sum(constant.into_iter().chain(varying).collect())
     }
 
-    /// The result's variable, and whether it is new. `key` tells apart the choices that share their operands.
-    pub(super) fn operation(&mut self, rule: Rule, [left, right]: [NumVar; 2], guard: Lit, key: Lit) -> (NumVar, bool) {
-        if let Some(&known) = self.tables.operations.get(&(rule, left, right, key)) {
+    /// The result's variable, and whether it is new.
+    pub(super) fn operation(&mut self, rule: Primitive, [left, right]: [NumVar; 2], guard: Lit) -> (NumVar, bool) {
+        if let Some(&known) = self.tables.operations.get(&(rule, left, right, guard)) {
             return (known, false);
         }
-        let keeps_integers =
-            rule.is_piecewise_linear() || matches!(rule, Rule::Unary(Unary::Pow(_)) | Rule::Binary(Binary::Mul));
+        let keeps_integers = rule.is_piecewise_linear()
+            || matches!(rule, Primitive::Unary(Unary::Pow(_)) | Primitive::Binary(Binary::Mul));
         let kind = if keeps_integers && self.is_integer(left) && self.is_integer(right)
-            || matches!(rule, Rule::Float(_) | Rule::RoundReal(..))
+            || matches!(rule, Primitive::Float(_) | Primitive::RoundReal(..))
         {
             Kind::Integer
         } else {
             Kind::Real
         };
-        let operation = Operation { rule, slots: [self.state.next_variable(), left, right], guard };
+        let operation = Operation { primitive: rule, slots: [self.state.next_variable(), left, right], guard };
         let result = self.state.new_variable(kind, Definition::Operation(operation));
-        self.tables.operations.insert((rule, left, right, key), result);
+        self.tables.operations.insert((rule, left, right, guard), result);
         self.state.require_decided(guard);
         (result, true)
     }
@@ -151,7 +120,7 @@ impl Builder<'_> {
         if let Some(&known) = self.tables.indicators.get(&lit) {
             return LinearForm::variable(known);
         }
-        let var = self.state.new_variable(Kind::Integer, Definition::Indicator);
+        let var = self.state.new_variable(Kind::Integer, Definition::Indicator(lit));
         let [at_least_zero, is_one] = [0, 1].map(|limit| self.bound(var, Relation::AtLeast, limit.into()));
         let at_most_one = self.bound(var, Relation::AtMost, Fraction::ONE);
         for clause in [&[at_least_zero][..], &[at_most_one], &[!lit, is_one], &[lit, !is_one]] {

@@ -3,13 +3,12 @@
 use isat3_interval::float::{FloatKind, FloatRule};
 use isat3_term::{FloatValue, Format, Rounding, Word};
 
+use super::Builder;
 use super::arithmetic::Number;
 use super::floats::{Float, rank_of_power};
-use super::{Builder, Relation};
-use crate::cdcl::{Lit, NumVar};
 use crate::exact::Fraction;
-use crate::icp::{Operation, Rule};
-use crate::network::{Definition, LinearForm};
+use crate::literal::{Lit, NumVar};
+use crate::network::{Definition, LinearForm, Operation, Primitive, Relation};
 
 impl Builder<'_> {
     pub(super) fn convert(&mut self, x: &Float, format: Format, rounding: Rounding) -> Float {
@@ -31,7 +30,9 @@ impl Builder<'_> {
         let mut rank = x.rank.clone();
         let [(var, Fraction::Small(1, 1))] = rank.tidy() else { return None };
         match self.state.network.definition(*var) {
-            Definition::Operation(Operation { rule: Rule::Float(rule), slots, guard }) if *guard == !x.nan => {
+            Definition::Operation(Operation { primitive: Primitive::Float(rule), slots, guard })
+                if *guard == !x.nan =>
+            {
                 Some((rule.kind, slots[1]))
             }
             _ => None,
@@ -53,9 +54,9 @@ impl Builder<'_> {
         }
         let operand = self.variable_for(form);
         let rule = if self.is_integer(operand) {
-            Rule::Float(FloatRule { kind: FloatKind::FromInteger, format, rounding })
+            Primitive::Float(FloatRule { kind: FloatKind::FromInteger, format, rounding })
         } else {
-            Rule::RoundReal(format, rounding)
+            Primitive::RoundReal(format, rounding)
         };
         Float { defined, ..self.float_result(rule, format, [operand; 2], Lit::FALSE) }
     }
@@ -83,8 +84,8 @@ impl Builder<'_> {
         let huge = rank_of_power(x.format, (word.width + x.format.precision() - 1) as i32);
         let matters = vec![!x.nan, self.rank_is(x, Relation::Below, huge), self.rank_is(x, Relation::Above, !huge)];
         let (guard, operand) = (self.and(matters), self.variable_for(x.rank.clone()));
-        let rule = Rule::Float(FloatRule { kind: FloatKind::ToInteger, format: x.format, rounding });
-        let (whole, is_new) = self.operation(rule, [operand; 2], guard, guard);
+        let rule = Primitive::Float(FloatRule { kind: FloatKind::ToInteger, format: x.format, rounding });
+        let (whole, is_new) = self.operation(rule, [operand; 2], guard);
         if is_new {
             for half in self.is_zero(LinearForm::variable(whole)) {
                 self.state.require(&[guard, half]);
@@ -96,7 +97,7 @@ impl Builder<'_> {
     pub(super) fn real_value(&mut self, x: &Float) -> Number {
         let is_infinite = self.is_infinite(x);
         let (guard, operand) = (self.and(vec![!x.nan, !is_infinite]), self.variable_for(x.rank.clone()));
-        let (value, _) = self.operation(Rule::RealOfFloat(x.format), [operand; 2], guard, guard);
+        let (value, _) = self.operation(Primitive::RealOfFloat(x.format), [operand; 2], guard);
         Number::new(LinearForm::variable(value), self.and(vec![guard, x.defined]))
     }
 

@@ -8,11 +8,10 @@ use isat3_term::{FloatOp, FloatValue, Format, Rounding};
 
 use super::arithmetic::Number;
 use super::logic::Conjunction;
-use super::{Builder, Encoded, Relation};
-use crate::cdcl::{Lit, NumVar};
+use super::{Builder, Encoded};
 use crate::exact::Fraction;
-use crate::icp::Rule;
-use crate::network::LinearForm;
+use crate::literal::{Lit, NumVar};
+use crate::network::{Auxiliary, LinearForm, Primitive, Relation};
 
 #[derive(Clone)]
 pub struct Float {
@@ -157,7 +156,7 @@ impl Builder<'_> {
     }
 
     fn absolute(&mut self, x: &Float) -> Float {
-        Float { rank: self.extremum(Rule::Binary(Binary::Max), [x.rank.clone(), x.negated().rank]), ..x.clone() }
+        Float { rank: self.extremum(Primitive::Binary(Binary::Max), [x.rank.clone(), x.negated().rank]), ..x.clone() }
     }
 
     fn add(&mut self, x: &Float, y: &Float, rounding: Rounding) -> Float {
@@ -232,11 +231,11 @@ impl Builder<'_> {
         if rule.kind != FloatKind::Div {
             operands.sort_unstable();
         }
-        self.float_result(Rule::Float(rule), rule.format, operands, nan)
+        self.float_result(Primitive::Float(rule), rule.format, operands, nan)
     }
 
-    pub(super) fn float_result(&mut self, rule: Rule, format: Format, operands: [NumVar; 2], nan: Lit) -> Float {
-        let (rank, is_new) = self.operation(rule, operands, !nan, !nan);
+    pub(super) fn float_result(&mut self, rule: Primitive, format: Format, operands: [NumVar; 2], nan: Lit) -> Float {
+        let (rank, is_new) = self.operation(rule, operands, !nan);
         if is_new {
             self.confine(rank, ranks(format));
         }
@@ -258,7 +257,8 @@ impl Builder<'_> {
 
     /// For operations that have no narrowing rule. The checker and the other engines know them exactly.
     fn any_float(&mut self, format: Format) -> Float {
-        let (nan, rank) = (self.state.trail.new_boolean().lit(true), self.auxiliary_integer(ranks(format)));
+        let (nan, rank) =
+            (self.state.trail.new_boolean().lit(true), self.auxiliary_integer(Auxiliary::Opaque, ranks(format)));
         Float { format, nan, rank: LinearForm::variable(rank), defined: Lit::TRUE }
     }
 }

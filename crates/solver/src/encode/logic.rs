@@ -3,9 +3,9 @@
 use isat3_term::Op;
 
 use super::{Builder, array};
-use crate::cdcl::Lit;
+use crate::literal::Lit;
 use crate::network::Gate;
-use crate::search::State;
+use crate::state::State;
 
 /// A conjunction of literals or, if `negated`, its negation.
 #[derive(Clone)]

@@ -16,17 +16,17 @@ use indexmap::IndexMap;
 use isat3_term::{Format, Op, Range, Sort, Term, TermMap, Terms};
 use rustc_hash::{FxBuildHasher, FxHashSet};
 
-use crate::cdcl::{Kind, Lit, NumVar};
 use crate::control::{Halt, Halted};
-use crate::network::{Definition, LinearForm};
-use crate::search::State;
+use crate::literal::{Kind, Lit, NumVar};
+use crate::network::{Boolean, Definition, LinearForm, Relation};
+use crate::state::State;
+
 use arithmetic::{Number, Shape};
-pub use builder::{Builder, Relation};
+pub use builder::Builder;
 use floats::Float;
 use logic::Conjunction;
 pub use words::root_span;
 
-const LONGEST_SCALED_SUM: usize = 128;
 const TERMS_BETWEEN_LOOKS: usize = 16;
 
 /// What stands for a declared variable.
@@ -77,15 +77,20 @@ impl Encoder {
     pub fn declare(&mut self, state: &mut State, terms: &Terms, variable: Term) {
         let declaration = terms.as_variable(variable).expect("only variables are declared");
         let handle = match declaration.sort {
-            Sort::Bool => Handle::Bool(state.trail.new_boolean().lit(true)),
-            Sort::Int => Handle::Number(self.new_number(state, Kind::Integer, Definition::Free, &declaration.range)),
+            Sort::Bool => Handle::Bool(state.new_boolean(Boolean::Free(variable))),
+            Sort::Int => {
+                Handle::Number(self.new_number(state, Kind::Integer, Definition::Free(variable), &declaration.range))
+            }
             Sort::Float(format) => {
-                let rank = self.new_number(state, Kind::Integer, Definition::Rank(format), &declaration.range);
+                let rank =
+                    self.new_number(state, Kind::Integer, Definition::Rank(variable, format), &declaration.range);
                 self.builder(state).confine(rank, floats::ranks(format));
-                let nan = state.trail.new_boolean().lit(true);
+                let nan = state.new_boolean(Boolean::IsNan(variable));
                 Handle::Float { format, nan, rank }
             }
-            Sort::Real => Handle::Number(self.new_number(state, Kind::Real, Definition::Free, &declaration.range)),
+            Sort::Real => {
+                Handle::Number(self.new_number(state, Kind::Real, Definition::Free(variable), &declaration.range))
+            }
         };
         self.variables.insert(variable, handle);
     }
@@ -155,7 +160,10 @@ impl Encoder {
             let operands = terms.operands(term).iter().map(|&operand| self.fetch(terms, operand, &mut loose)).collect();
             let mut builder = self.builder(state);
             let value = builder.apply(terms.op(term), operands);
-            if uses[&term] > 1 || value.is_atomic() || terms.op(term) != Op::Add && value.is_long_sum() {
+            if uses[&term] > 1
+                || value.is_atomic()
+                || terms.op(term) != Op::Add && value.summands() > builder.state.tuning.longest_scaled_sum
+            {
                 let shared = builder.settle(value);
                 self.encoded.insert(term, shared);
             } else {
@@ -215,9 +223,8 @@ impl Encoded {
         float
     }
 
-    /// Scaling a sum touches every summand, so doing it at each level of a deep term would be quadratic.
-    fn is_long_sum(&self) -> bool {
-        matches!(self, Encoded::Number(Number { shape: Shape::Sum(form), .. }) if form.len() > LONGEST_SCALED_SUM)
+    fn summands(&self) -> usize {
+        if let Encoded::Number(Number { shape: Shape::Sum(form), .. }) = self { form.len() } else { 1 }
     }
 
     /// Whether keeping it costs nothing that its user could have saved.

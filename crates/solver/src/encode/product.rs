@@ -4,32 +4,29 @@ use isat3_interval::{Binary, Unary};
 
 use super::Builder;
 use super::arithmetic::Shape;
-use crate::cdcl::{Lit, NumVar};
 use crate::exact::Fraction;
-use crate::icp::Rule;
-use crate::network::{LinearForm, NormalForm};
+use crate::literal::{Lit, NumVar};
+use crate::network::{LinearForm, NormalForm, Primitive};
 
-/// A monomial of a higher degree enters others as one variable, which bounds the cost of repeated squaring.
-const HIGHEST_NESTED_DEGREE: u64 = 64;
 /// Longer constants are not multiplied out.
 const LONGEST_COEFFICIENT_BITS: u64 = 1 << 21;
 /// A factor's scale moves into the coefficient only if its power stays well within the range of doubles.
 const LONGEST_SCALE_POWER_BITS: u64 = 256;
 
 #[derive(Clone)]
-pub struct Monomial {
+pub struct Product {
     coefficient: Fraction,
     /// Sorted by variable.
     powers: Vec<(NumVar, u32)>,
 }
 
-impl Monomial {
+impl Product {
     fn degree(&self) -> u64 {
         self.powers.iter().map(|power| u64::from(power.1)).sum()
     }
 
     fn variable(var: NumVar) -> Self {
-        Monomial { coefficient: Fraction::ONE, powers: vec![(var, 1)] }
+        Product { coefficient: Fraction::ONE, powers: vec![(var, 1)] }
     }
 
     fn into_shape(self) -> Shape {
@@ -64,7 +61,7 @@ impl Builder<'_> {
         }
         powers.sort_unstable();
         let powers = powers.chunk_by(|a, b| a.0 == b.0).map(|run| (run[0].0, run.iter().map(|power| power.1).sum()));
-        Monomial { coefficient, powers: powers.collect() }.into_shape()
+        Product { coefficient, powers: powers.collect() }.into_shape()
     }
 
     pub(super) fn power(&mut self, mut base: Shape, exponent: u32) -> Shape {
@@ -76,20 +73,20 @@ impl Builder<'_> {
             (_, 0) => Shape::Sum(LinearForm::constant(Fraction::ONE)),
             (_, 1) => base,
             _ => {
-                let Monomial { coefficient, powers } = self.monomial(base, exponent);
+                let Product { coefficient, powers } = self.monomial(base, exponent);
                 let powers = powers.into_iter().map(|(var, power)| (var, power * exponent)).collect();
-                Monomial { coefficient: coefficient.power(exponent), powers }.into_shape()
+                Product { coefficient: coefficient.power(exponent), powers }.into_shape()
             }
         }
     }
 
     /// `shape` as a monomial that is small enough to be raised to `exponent`.
-    fn monomial(&mut self, shape: Shape, exponent: u32) -> Monomial {
+    fn monomial(&mut self, shape: Shape, exponent: u32) -> Product {
         let is_modest =
             |scale: &Fraction| u64::from(scale.bits() - 1) * u64::from(exponent) <= LONGEST_SCALE_POWER_BITS;
         let form = match shape {
             Shape::Product(monomial)
-                if monomial.degree() * u64::from(exponent) <= HIGHEST_NESTED_DEGREE
+                if monomial.degree() * u64::from(exponent) <= self.state.tuning.highest_nested_degree
                     && is_modest(&monomial.coefficient) =>
             {
                 return monomial;
@@ -102,18 +99,18 @@ impl Builder<'_> {
             scale = &scale / &Fraction::from(&(&constant / &scale).denominator());
         }
         if summands.is_empty() || !is_modest(&scale) {
-            return Monomial::variable(self.variable_for(form));
+            return Product::variable(self.variable_for(form));
         }
         let var = self.variable_for(form.times(&scale.reciprocal()));
-        Monomial { coefficient: scale, ..Monomial::variable(var) }
+        Product { coefficient: scale, ..Product::variable(var) }
     }
 
-    pub(super) fn multiply_out(&mut self, monomial: Monomial) -> LinearForm {
+    pub(super) fn multiply_out(&mut self, monomial: Product) -> LinearForm {
         let mut product = None;
         for (var, exponent) in monomial.powers {
             let factor = if exponent == 1 { var } else { self.unary(Unary::Pow(exponent), var, Lit::TRUE) };
             product = Some(product.map_or(factor, |so_far| {
-                self.operation(Rule::Binary(Binary::Mul), [so_far, factor], Lit::TRUE, Lit::TRUE).0
+                self.operation(Primitive::Binary(Binary::Mul), [so_far, factor], Lit::TRUE).0
             }));
         }
         LinearForm::multiple(product.unwrap_or(NumVar::ONE), monomial.coefficient)

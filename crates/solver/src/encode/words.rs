@@ -8,17 +8,21 @@ use isat3_term::{Bitwise, Division, IntOp, Word};
 use rug::Integer;
 
 use super::arithmetic::Shape;
-use super::{Builder, Relation, array};
-use crate::cdcl::cell::int_range;
-use crate::cdcl::{Kind, Lit, NumVar, Trail};
+use super::{Builder, array};
+use crate::cdcl::Trail;
 use crate::exact::Fraction;
-use crate::network::{Definition, LinearForm};
+use crate::literal::{Kind, Lit, NumVar, int_range};
+use crate::network::{Auxiliary, Boolean, Definition, LinearForm, Relation};
 
 /// The lowest and the highest value, where known.
 type Span = [Option<Fraction>; 2];
 
 fn power_of_two(exponent: u32) -> Fraction {
     rug::Rational::from(Integer::from(1) << exponent).into()
+}
+
+fn parts_of_division((dividend, divisor, division): (NumVar, NumVar, Division)) -> [Auxiliary; 2] {
+    [IntOp::Quotient(division), IntOp::Remainder(division)].map(|op| Auxiliary::Division(op, [dividend, divisor]))
 }
 
 /// What is known for good of a form over integers.
@@ -57,8 +61,8 @@ impl Builder<'_> {
         root_span(&self.state.trail, form)
     }
 
-    pub(super) fn auxiliary_integer(&mut self, span: Span) -> NumVar {
-        let var = self.state.new_variable(Kind::Integer, Definition::Auxiliary);
+    pub(super) fn auxiliary_integer(&mut self, meaning: Auxiliary, span: Span) -> NumVar {
+        let var = self.state.new_variable(Kind::Integer, Definition::Auxiliary(meaning));
         self.confine(var, span);
         var
     }
@@ -98,8 +102,10 @@ impl Builder<'_> {
             Division::Euclidean,
         );
         if !self.tables.divisions.contains_key(&key) {
-            let remainder = self.auxiliary_integer([Some(Fraction::ZERO), Some(divisor - &Fraction::ONE)]);
-            let quotient = self.auxiliary_integer(quotients);
+            let [as_quotient, as_remainder] = parts_of_division(key);
+            let remainder =
+                self.auxiliary_integer(as_remainder, [Some(Fraction::ZERO), Some(divisor - &Fraction::ONE)]);
+            let quotient = self.auxiliary_integer(as_quotient, quotients);
             let excess =
                 dividend.minus(LinearForm::multiple(quotient, divisor.clone())).minus(LinearForm::variable(remainder));
             self.is_zero(excess).into_iter().for_each(|half| self.state.require(&[half]));
@@ -130,9 +136,13 @@ impl Builder<'_> {
             let reach = span[0].as_ref().zip(span[1].as_ref()).map(|(lowest, highest)| lowest.abs().max(highest.abs()));
             [if is_natural { Some(Fraction::ZERO) } else { reach.as_ref().map(|reach| -reach) }, reach]
         };
-        let remainder =
-            self.auxiliary_integer(around_zero(&divisors, division == Division::Euclidean || is_natural(&dividends)));
-        let quotient = self.auxiliary_integer(around_zero(&dividends, is_natural(&dividends) && is_natural(&divisors)));
+        let [as_quotient, as_remainder] = parts_of_division(key);
+        let remainder = self.auxiliary_integer(
+            as_remainder,
+            around_zero(&divisors, division == Division::Euclidean || is_natural(&dividends)),
+        );
+        let quotient = self
+            .auxiliary_integer(as_quotient, around_zero(&dividends, is_natural(&dividends) && is_natural(&divisors)));
         self.tables.divisions.insert(key, [quotient, remainder]);
         let [quotient, remainder] = [quotient, remainder].map(LinearForm::variable);
         let product = self.product(vec![Shape::Sum(quotient.clone()), Shape::Sum(divisor.clone())]);
@@ -156,7 +166,7 @@ impl Builder<'_> {
         if let Some(constant) = form.as_constant() {
             return LinearForm::constant(constant.floor());
         }
-        let floor = LinearForm::variable(self.auxiliary_integer([None, None]));
+        let floor = LinearForm::variable(self.auxiliary_integer(Auxiliary::Floor(form.tidy().into()), [None, None]));
         let fraction = form.minus(floor.clone());
         self.require_if(&[], fraction.clone(), Relation::AtLeast);
         self.require_if(&[], fraction.minus(LinearForm::constant(Fraction::ONE)), Relation::Below);
@@ -193,7 +203,8 @@ impl Builder<'_> {
         let var = self.variable_for(form.clone());
         if !self.tables.bits.contains_key(&var) {
             let length = self.span(&mut form)[1].as_ref().map_or(width, |highest| highest.bits().min(width));
-            let bits: Vec<Lit> = (0..length).map(|_| self.state.trail.new_boolean().lit(true)).collect();
+            let bits: Vec<Lit> =
+                (0..length).map(|place| self.state.new_boolean(Boolean::Bit { number: var, place })).collect();
             self.tie_to_bits(var, bits);
         }
         let known = &self.tables.bits[&var];
@@ -204,8 +215,10 @@ impl Builder<'_> {
         if let Some(&known) = self.tables.numbers_of_bits.get(&bits) {
             return known;
         }
-        let var =
-            self.auxiliary_integer([Some(Fraction::ZERO), Some(&power_of_two(bits.len() as u32) - &Fraction::ONE)]);
+        let var = self.auxiliary_integer(
+            Auxiliary::Bits(bits.clone()),
+            [Some(Fraction::ZERO), Some(&power_of_two(bits.len() as u32) - &Fraction::ONE)],
+        );
         self.tables.numbers_of_bits.insert(bits.clone(), var);
         self.tie_to_bits(var, bits);
         var

@@ -1,8 +1,9 @@
 //! Exact narrowing for `c1*y1 + c2*y2 + ... >= 0` over integers, where each `c` is positive and each `y` is a side.
 
 use super::{Sink, mirror};
-use crate::cdcl::{Bound, Cell, Kind, Premise, Side, Trail};
+use crate::cdcl::Trail;
 use crate::exact::Fraction;
+use crate::literal::{Bound, Cell, Kind, Premise, Side};
 
 pub struct IntegerRow {
     summands: Box<[(Side, i128)]>,

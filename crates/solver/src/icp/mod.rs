@@ -2,23 +2,27 @@
 //!
 //! Every rule finds any conflict it can see. Only improvements that are not conflicts may be passed over.
 
+mod gain_filter;
 mod integer_row;
 mod operation;
-mod progress;
 mod real_row;
 #[cfg(test)]
 mod tests;
 
 use std::collections::VecDeque;
 
+use isat3_tuning::Tuning;
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
-use crate::cdcl::{Bound, Cause, Conflict, Explain, Kind, Lit, NumVar, Premise, Side, Trail};
+use crate::cdcl::{Cause, Explain, Trail};
 use crate::exact::Fraction;
+use crate::inference::{Conflict, Rule};
+use crate::literal::{Bound, Kind, Lit, NumVar, Premise, Side};
+use crate::network::Operation;
+
+use gain_filter::GainFilter;
 use integer_row::IntegerRow;
-pub use operation::{Operation, Rule};
-use progress::Progress;
 use real_row::RealRow;
 
 enum Constraint {
@@ -33,7 +37,7 @@ type Task = u32;
 /// Where a rule sends what it deduces.
 struct Sink<'a> {
     trail: &'a mut Trail,
-    progress: &'a mut Progress,
+    gains: &'a mut GainFilter,
     task: Task,
     work: &'a mut u64,
 }
@@ -48,7 +52,7 @@ impl Sink<'_> {
         if self.trail.contradicts(bound) {
             return Err(!self.trail.bound(-bound.side));
         }
-        if self.progress.admits(self.trail, bound) {
+        if self.gains.admits(self.trail, bound) {
             *self.work += 4;
             self.trail.tighten(bound, Cause::Constraint(self.task));
         }
@@ -58,17 +62,19 @@ impl Sink<'_> {
 
 pub struct Icp {
     constraints: Vec<Constraint>,
+    /// The variable that each of them defines.
+    defined: Vec<NumVar>,
     readers: Vec<SmallVec<[Task; 4]>>,
     guarded: FxHashMap<Lit, Vec<Task>>,
     queue: VecDeque<Task>,
     is_queued: Vec<bool>,
     events_seen: usize,
     lits_seen: usize,
-    pub progress: Progress,
+    pub gains: GainFilter,
 }
 
 impl Icp {
-    pub fn new(minimum_progress: f64) -> Self {
+    pub fn new(minimum_progress: f64, tuning: &'static Tuning) -> Self {
         Icp {
             constraints: Vec::new(),
             readers: Vec::new(),
@@ -77,13 +83,14 @@ impl Icp {
             is_queued: Vec::new(),
             events_seen: 0,
             lits_seen: 0,
-            progress: Progress::new(minimum_progress),
+            defined: Vec::new(),
+            gains: GainFilter::new(minimum_progress, tuning),
         }
     }
 
     pub fn add_variable(&mut self) {
         self.readers.extend([SmallVec::new(), SmallVec::new()]);
-        self.progress.add_variable();
+        self.gains.add_variable();
     }
 
     /// Adds `sum = form`, for a new variable `sum`.
@@ -95,13 +102,16 @@ impl Icp {
             self.readers[side.index()].push(task);
             self.readers[(-*side).index()].push(task + 1);
         }
-        self.progress.watch_only_atoms(sum);
+        self.gains.watch_only_atoms(sum);
         form.iter().for_each(|(var, _)| self.use_as_operand(*var));
         let is_integer = summands.iter().all(|(side, _)| trail.kind(side.var()) == Kind::Integer);
-        self.push(match IntegerRow::new(&summands).filter(|_| is_integer) {
-            Some(row) => Constraint::IntegerRow(row),
-            None => Constraint::RealRow(RealRow::new(&summands)),
-        });
+        self.push(
+            sum,
+            match IntegerRow::new(&summands).filter(|_| is_integer) {
+                Some(row) => Constraint::IntegerRow(row),
+                None => Constraint::RealRow(RealRow::new(&summands)),
+            },
+        );
         self.enqueue(task + 1);
     }
 
@@ -114,14 +124,15 @@ impl Icp {
         if operation.guard != Lit::TRUE {
             self.guarded.entry(operation.guard).or_default().push(task);
         }
-        self.push(Constraint::Operation(operation));
+        self.push(operation.slots[0], Constraint::Operation(operation));
     }
 
     fn next_task(&self) -> Task {
         2 * self.constraints.len() as Task
     }
 
-    fn push(&mut self, constraint: Constraint) {
+    fn push(&mut self, defined: NumVar, constraint: Constraint) {
+        self.defined.push(defined);
         self.is_queued.extend([false; 2]);
         self.enqueue(self.next_task());
         self.constraints.push(constraint);
@@ -129,12 +140,12 @@ impl Icp {
 
     fn use_as_operand(&mut self, var: NumVar) {
         self.revisit(var);
-        self.progress.watch_everything(var);
+        self.gains.watch_everything(var);
     }
 
     /// Runs the row of a sum again, because bounds on it that were passed over may matter now.
     pub fn revisit(&mut self, var: NumVar) {
-        if self.progress.watches_only_atoms(var) {
+        if self.gains.watches_only_atoms(var) {
             var.sides().into_iter().for_each(|side| self.enqueue(self.readers[side.index()][0]));
         }
     }
@@ -160,7 +171,7 @@ impl Icp {
             self.wake_readers(trail);
             let Some(task) = self.queue.pop_front() else { return Ok(true) };
             self.is_queued[task as usize] = false;
-            let (sink, mirrored) = (&mut Sink { trail, progress: &mut self.progress, task, work }, task & 1 == 1);
+            let (sink, mirrored) = (&mut Sink { trail, gains: &mut self.gains, task, work }, task & 1 == 1);
             let narrowed = match &self.constraints[task as usize / 2] {
                 Constraint::RealRow(row) => row.narrow(mirrored, sink),
                 Constraint::IntegerRow(row) => row.narrow(mirrored, sink),
@@ -169,10 +180,14 @@ impl Icp {
             if let Err(bound) = narrowed {
                 let mut conflict = vec![Premise::Bound(!bound)];
                 self.explain(trail, task, bound, trail.events.len() as u32, &mut conflict);
-                return Err(conflict);
+                return Err(trail.conflict(conflict, || self.rule_of(task)));
             }
         }
         Ok(false)
+    }
+
+    pub fn rule_of(&self, task: Task) -> Rule {
+        Rule::Narrowing(self.defined[task as usize / 2])
     }
 
     fn wake_guarded(&mut self, trail: &Trail) {

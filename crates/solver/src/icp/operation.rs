@@ -1,105 +1,58 @@
-//! Narrowing for `result = rule(operands)`.
+//! Narrowing for `result = primitive(operands)`.
 //!
 //! Reasons need no rule of their own: a premise is weakened whenever narrowing again without it gives enough.
 
-use isat3_interval::float::{self, FloatRule};
-use isat3_interval::{Binary, Interval, Unary};
-use isat3_term::{Format, Rounding};
+use isat3_interval::{Interval, Unary, float};
 
 use super::Sink;
-use crate::cdcl::cell::{Domain, int_domain, int_range};
-use crate::cdcl::{Bound, Kind, Lit, NumVar, Premise, Trail};
+use crate::cdcl::Trail;
+use crate::literal::{Bound, Domain, Kind, Premise, int_domain, int_range};
+use crate::network::{Operation, Primitive};
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub enum Rule {
-    Unary(Unary),
-    Binary(Binary),
-    /// One operand or the other; clauses say which.
-    Either,
-    /// On ranks, and on integers where it converts them.
-    Float(FloatRule),
-    RoundReal(Format, Rounding),
-    RealOfFloat(Format),
-}
+const RESULT: usize = 0;
 
-impl Rule {
-    /// Clauses over linear atoms define these rules in full, and narrowing only adds hulls.
-    pub fn is_piecewise_linear(self) -> bool {
-        matches!(self, Rule::Either | Rule::Unary(Unary::Abs) | Rule::Binary(Binary::Min | Binary::Max))
-    }
-
-    pub fn is_float(self) -> bool {
-        matches!(self, Rule::Float(_) | Rule::RoundReal(..) | Rule::RealOfFloat(_))
-    }
-
-    fn is_binary(self) -> bool {
-        match self {
-            Rule::Binary(_) | Rule::Either => true,
-            Rule::Float(rule) => rule.is_binary(),
-            _ => false,
-        }
-    }
-
+impl Primitive {
     fn cost(self) -> u64 {
         match self {
-            Rule::Either | Rule::Binary(_) | Rule::Unary(Unary::Abs | Unary::Pow(2)) => 3,
+            Primitive::Either(_) | Primitive::Binary(_) | Primitive::Unary(Unary::Abs | Unary::Pow(2)) => 3,
             _ => 12,
         }
     }
 }
 
-#[derive(Clone, Copy, Debug)]
-pub struct Operation {
-    pub rule: Rule,
-    /// The result, then the operands. A unary rule repeats its operand.
-    pub slots: [NumVar; 3],
-    /// The constraint holds only where the operation is defined.
-    pub guard: Lit,
-}
-
-const RESULT: usize = 0;
-
 impl Operation {
-    pub fn variables(&self) -> &[NumVar] {
-        &self.slots[..if self.rule.is_binary() { 3 } else { 2 }]
-    }
-
-    pub fn operands(&self) -> &[NumVar] {
-        &self.variables()[1..]
-    }
-
     /// What the other slots allow for `slot`.
     #[inline]
     fn project(&self, slot: usize, kinds: [Kind; 3], domains: &[Domain; 3]) -> Domain {
         let at = |slot: usize| -> Interval { kinds[slot].interval(domains[slot]) };
-        if kinds[slot] == Kind::Integer && (kinds[RESULT] == Kind::Integer || self.rule.is_float()) {
+        if kinds[slot] == Kind::Integer && (kinds[RESULT] == Kind::Integer || self.primitive.is_float()) {
             let [z, x, y] = domains.map(int_range);
-            return int_domain(match (self.rule, slot) {
-                (Rule::Float(rule), RESULT) => rule.image(x, y),
-                (Rule::Float(rule), 1) => rule.left_preimage(z, x, y),
-                (Rule::Float(rule), _) => rule.right_preimage(z, x, y),
-                (Rule::RoundReal(format, rounding), _) => float::rounded_ranks(format, rounding, at(1)),
-                (Rule::RealOfFloat(format), _) => float::ranks_of_reals(format, at(RESULT), x),
-                (Rule::Unary(rule), RESULT) => rule.int_image(x),
-                (Rule::Unary(rule), _) => rule.int_preimage(z, x),
-                (Rule::Binary(rule), RESULT) => rule.int_image(x, y),
-                (Rule::Binary(rule), 1) => rule.int_left_preimage(z, x, y),
-                (Rule::Binary(rule), _) => rule.int_right_preimage(z, x, y),
-                (Rule::Either, RESULT) => x.hull(y),
-                (Rule::Either, _) => return domains[slot],
+            return int_domain(match (self.primitive, slot) {
+                (Primitive::Float(rule), RESULT) => rule.image(x, y),
+                (Primitive::Float(rule), 1) => rule.left_preimage(z, x, y),
+                (Primitive::Float(rule), _) => rule.right_preimage(z, x, y),
+                (Primitive::RoundReal(format, rounding), _) => float::rounded_ranks(format, rounding, at(1)),
+                (Primitive::RealOfFloat(format), _) => float::ranks_of_reals(format, at(RESULT), x),
+                (Primitive::Unary(rule), RESULT) => rule.int_image(x),
+                (Primitive::Unary(rule), _) => rule.int_preimage(z, x),
+                (Primitive::Binary(rule), RESULT) => rule.int_image(x, y),
+                (Primitive::Binary(rule), 1) => rule.int_left_preimage(z, x, y),
+                (Primitive::Binary(rule), _) => rule.int_right_preimage(z, x, y),
+                (Primitive::Either(_), RESULT) => x.hull(y),
+                (Primitive::Either(_), _) => return domains[slot],
             });
         }
-        kinds[slot].domain(match (self.rule, slot) {
-            (Rule::RoundReal(format, _), _) => float::reals_rounding_to(format, int_range(domains[RESULT])),
-            (Rule::RealOfFloat(format), _) => float::reals_of_ranks(format, int_range(domains[1])),
-            (Rule::Float(_), _) => unreachable!("ranks are integers"),
-            (Rule::Unary(rule), RESULT) => rule.image(at(1)),
-            (Rule::Unary(rule), _) => rule.preimage(at(0), at(1)),
-            (Rule::Binary(rule), RESULT) => rule.image(at(1), at(2)),
-            (Rule::Binary(rule), 1) => rule.left_preimage(at(0), at(1), at(2)),
-            (Rule::Binary(rule), _) => rule.right_preimage(at(0), at(1), at(2)),
-            (Rule::Either, RESULT) => at(1).hull(at(2)),
-            (Rule::Either, _) => return domains[slot],
+        kinds[slot].domain(match (self.primitive, slot) {
+            (Primitive::RoundReal(format, _), _) => float::reals_rounding_to(format, int_range(domains[RESULT])),
+            (Primitive::RealOfFloat(format), _) => float::reals_of_ranks(format, int_range(domains[1])),
+            (Primitive::Float(_), _) => unreachable!("ranks are integers"),
+            (Primitive::Unary(rule), RESULT) => rule.image(at(1)),
+            (Primitive::Unary(rule), _) => rule.preimage(at(0), at(1)),
+            (Primitive::Binary(rule), RESULT) => rule.image(at(1), at(2)),
+            (Primitive::Binary(rule), 1) => rule.left_preimage(at(0), at(1), at(2)),
+            (Primitive::Binary(rule), _) => rule.right_preimage(at(0), at(1), at(2)),
+            (Primitive::Either(_), RESULT) => at(1).hull(at(2)),
+            (Primitive::Either(_), _) => return domains[slot],
         })
     }
 
@@ -109,14 +62,14 @@ impl Operation {
         }
         let kinds = self.slots.map(|var| sink.trail.kind(var));
         for (slot, var) in self.variables().iter().enumerate() {
-            *sink.work += self.rule.cost();
+            *sink.work += self.primitive.cost();
             let domains = self.slots.map(|var| sink.trail.domain(var));
             let allowed = self.project(slot, kinds, &domains);
             for (side, cell) in var.sides().into_iter().zip(allowed) {
                 sink.offer(Bound { side, cell })?;
             }
             let result_says_nothing = allowed[0] <= domains[RESULT][0] && allowed[1] <= domains[RESULT][1];
-            if slot == RESULT && (result_says_nothing || self.rule == Rule::Either) {
+            if slot == RESULT && (result_says_nothing || matches!(self.primitive, Primitive::Either(_))) {
                 break;
             }
         }

@@ -4,13 +4,11 @@
 
 use isat3_interval::round;
 
-use super::progress::LEAST_GAIN;
+use super::gain_filter::LEAST_GAIN;
 use super::{Sink, mirror};
-use crate::cdcl::{Bound, Cause, Kind, Premise, Side, Trail};
+use crate::cdcl::{Cause, Trail};
 use crate::exact::Fraction;
-
-/// Longer rows subtract from one total rather than sum the others afresh, which is less exact but linear.
-const SHORT_ROW: usize = 12;
+use crate::literal::{Bound, Kind, Premise, Side};
 
 /// The coefficient equals both `lo` and `hi`, or lies strictly between them.
 #[derive(Clone, Copy)]
@@ -93,7 +91,7 @@ impl RealRow {
             if room > summand.hi * (width - gain) {
                 continue;
             }
-            let others = if self.summands.len() <= SHORT_ROW {
+            let others = if self.summands.len() <= sink.gains.tuning.short_row {
                 self.sum(mirrored, sink.trail, Some(place))
             } else {
                 let own = summand.times((own.value, false)).0;

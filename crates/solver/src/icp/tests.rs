@@ -3,9 +3,11 @@
 use fastrand::Rng;
 use isat3_interval::{Binary, Unary};
 
-use super::{Icp, Operation, Rule};
-use crate::cdcl::{Bound, Cause, Explain, Kind, Lit, NumVar, Premise, Trail};
+use super::Icp;
+use crate::cdcl::{Cause, Explain, Trail};
 use crate::exact::Fraction;
+use crate::literal::{Bound, Kind, Lit, NumVar, Premise};
+use crate::network::{Operation, Primitive};
 
 const X: NumVar = NumVar(0);
 const Y: NumVar = NumVar(1);
@@ -18,15 +20,15 @@ fn satisfies(kind: Kind, point: &[Fraction; 3], bound: Bound) -> bool {
 
 /// Each bound that the constraint deduces under random decisions, with its premises.
 fn deductions(kind: Kind, random: &mut Rng, add: impl FnOnce(&mut Icp, &Trail)) -> Vec<(Bound, Vec<Premise>)> {
-    let (mut trail, mut icp) = (Trail::new(), Icp::new(0.0));
+    let (mut trail, mut icp) = (Trail::new(), Icp::new(0.0, Default::default()));
     for _ in 0..3 {
         trail.new_numeric(kind);
         icp.add_variable();
     }
     add(&mut icp, &trail);
-    icp.progress.watch_everything(RESULT);
+    icp.gains.watch_everything(RESULT);
     for _ in 0..12 {
-        while icp.propagate(&mut trail, &mut 0, u64::MAX) == Ok(false) {}
+        while matches!(icp.propagate(&mut trail, &mut 0, u64::MAX), Ok(false)) {}
         let side = NumVar(random.u32(..3)).side(random.bool());
         let bound = Bound { side, cell: kind.cell(f64::from(random.i32(-6..12)) / 2.0, random.bool()) };
         if bound.cell < trail.limit(side).cell && !trail.contradicts(bound) {
@@ -51,19 +53,19 @@ fn explanations_imply_their_deductions() {
         let (kind, denominator) = if round % 2 == 0 { (Kind::Real, 6) } else { (Kind::Integer, 1) };
         let fraction = |numerator: i64| &Fraction::Small(numerator, 1) / &Fraction::Small(denominator, 1);
         let [a, b] = [(); 2].map(|()| fraction(random.i64(1..9) * [-1, 1][random.usize(..2)]));
-        let rule = [None, Some(Rule::Binary(Binary::Mul)), Some(Rule::Unary(Unary::Pow(2)))][round / 2 % 3];
+        let rule = [None, Some(Primitive::Binary(Binary::Mul)), Some(Primitive::Unary(Unary::Pow(2)))][round / 2 % 3];
         let deduced = deductions(kind, &mut random, |icp, trail| match rule {
             None => icp.add_row(trail, RESULT, &[(X, a.clone()), (Y, b.clone())]),
-            Some(rule @ Rule::Unary(_)) => {
-                icp.add_operation(Operation { rule, slots: [RESULT, X, X], guard: Lit::TRUE })
+            Some(rule @ Primitive::Unary(_)) => {
+                icp.add_operation(Operation { primitive: rule, slots: [RESULT, X, X], guard: Lit::TRUE })
             }
-            Some(rule) => icp.add_operation(Operation { rule, slots: [RESULT, X, Y], guard: Lit::TRUE }),
+            Some(rule) => icp.add_operation(Operation { primitive: rule, slots: [RESULT, X, Y], guard: Lit::TRUE }),
         });
         for _ in 0..300 {
             let [x, y] = [(); 2].map(|()| fraction(random.i64(-7 * denominator..=7 * denominator)));
             let result = match rule {
                 None => &(&a * &x) + &(&b * &y),
-                Some(Rule::Unary(_)) => &x * &x,
+                Some(Primitive::Unary(_)) => &x * &x,
                 Some(_) => &x * &y,
             };
             let point = [x, y, result];

@@ -4,8 +4,10 @@
 //! value that no clause asks for.
 
 use super::conversions;
-use crate::cdcl::{Bound, Kind, Lit, NumVar, Premise, Side, Trail};
+use crate::cdcl::Trail;
 use crate::exact::{Delta, Fraction};
+use crate::inference::{Conflict, Rule};
+use crate::literal::{Bound, Kind, Lit, NumVar, Premise, Side};
 use crate::network::Network;
 
 const NONE: u32 = u32::MAX;
@@ -40,6 +42,16 @@ impl Bounds {
 
     pub fn value(&self, side: Side) -> Option<&Delta> {
         self.get(side).map(|bound| &bound.value)
+    }
+
+    /// The side must have a bound.
+    pub fn premise(&self, side: Side) -> Premise {
+        self.get(side).expect("the side has a bound").premise
+    }
+
+    /// For bounds that contradict each other under these multipliers.
+    pub(super) fn conflict(&self, trail: &Trail, multipliers: Vec<(Side, Fraction)>) -> Conflict {
+        trail.conflict(multipliers.iter().map(|(side, _)| self.premise(*side)).collect(), || Rule::Farkas(multipliers))
     }
 
     pub fn is_free(&self, var: NumVar) -> bool {

@@ -4,20 +4,20 @@
 use isat3_term::{FloatValue, Format, Rounding};
 use rug::Rational;
 
-use crate::cdcl::NumVar;
 use crate::exact::Delta;
-use crate::icp::{Operation, Rule};
+use crate::literal::NumVar;
+use crate::network::{Operation, Primitive};
 
 /// The real, with its upper and lower bound. Each follows from the same bound on the rank.
 pub fn real_range(conversion: &Operation, rank: i128) -> (NumVar, [Option<Delta>; 2]) {
     let [result, operand, _] = conversion.slots;
-    match conversion.rule {
-        Rule::RoundReal(format, rounding) => {
+    match conversion.primitive {
+        Primitive::RoundReal(format, rounding) => {
             let beyond = |below: Delta| Delta { infinitesimal: &below.infinitesimal + &1.into(), ..below };
             (operand, [highest(format, rounding, rank), highest(format, rounding, rank - 1).map(beyond)])
         }
         // For NaN the result is undefined, and nothing else constrains it.
-        Rule::RealOfFloat(format) => {
+        Primitive::RealOfFloat(format) => {
             let value = FloatValue { format, rank: Some(rank) }.to_rational().map(|value| Delta::new(value.into(), 0));
             (result, [value.clone(), value])
         }
@@ -48,15 +48,18 @@ fn highest(format: Format, rounding: Rounding, rank: i128) -> Option<Delta> {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::cdcl::Lit;
+    use crate::literal::Lit;
 
     #[test]
     fn the_range_holds_exactly_the_reals_that_round_to_the_rank() {
         use Rounding::*;
         let format = Format::new(2, 3).unwrap();
         for rounding in [NearestEven, NearestAway, Up, Down, TowardZero] {
-            let conversion =
-                Operation { rule: Rule::RoundReal(format, rounding), slots: [NumVar(1); 3], guard: Lit::TRUE };
+            let conversion = Operation {
+                primitive: Primitive::RoundReal(format, rounding),
+                slots: [NumVar(1); 3],
+                guard: Lit::TRUE,
+            };
             for real in (-100..=100).map(|sixteenths| Rational::from((sixteenths, 16))) {
                 let (rounded, real) =
                     (FloatValue::round(format, &real, rounding).rank.unwrap(), Delta::new(real.into(), 0));

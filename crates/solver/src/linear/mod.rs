@@ -1,12 +1,11 @@
-//! An exact simplex that follows the trail (Dutertre and de Moura), with branching and cuts for integers.
+//! An exact simplex that follows the trail (Dutertre and de Moura).
 
 mod bounds;
 mod conversions;
-mod integers;
 mod shortcut;
 mod simplex;
 mod tableau;
 
 pub use bounds::Bounds;
-pub use integers::IntegerStep;
 pub use simplex::Simplex;
+pub use tableau::Row;

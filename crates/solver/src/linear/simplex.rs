@@ -6,24 +6,22 @@
 use std::cmp::Reverse;
 use std::collections::{BTreeMap, BinaryHeap};
 
+use isat3_tuning::Tuning;
+
 use super::tableau::{Row, RowId, Tableau};
 use super::{Bounds, shortcut};
-use crate::cdcl::{Conflict, NumVar, Side, Trail};
+use crate::cdcl::Trail;
 use crate::exact::{Delta, Fraction};
+use crate::inference::{Conflict, Rule};
+use crate::literal::{NumVar, Side};
 use crate::network::Network;
 use crate::statistics::Statistics;
 
-/// After this many pivots in one check, Bland's rule takes over and rules out cycling.
-const GREEDY_PIVOTS: u64 = 200;
-/// After this many pivots in one check, plus the square root of the number of variables, a shortcut is tried.
-const PIVOTS_BEFORE_SHORTCUT: u64 = 100;
-const COSTLY_PIVOT: f64 = 3000.0;
-
-#[derive(Default)]
 pub struct Simplex {
+    tuning: &'static Tuning,
     pub bounds: Bounds,
-    pub(super) tableau: Tableau,
-    pub(super) values: Vec<Delta>,
+    tableau: Tableau,
+    values: Vec<Delta>,
     is_detached: Vec<bool>,
     suspects: BinaryHeap<Reverse<NumVar>>,
     is_suspect: Vec<bool>,
@@ -36,6 +34,22 @@ pub struct Simplex {
 }
 
 impl Simplex {
+    pub fn new(tuning: &'static Tuning) -> Self {
+        Simplex {
+            tuning,
+            bounds: Bounds::default(),
+            tableau: Tableau::default(),
+            values: Vec::new(),
+            is_detached: Vec::new(),
+            suspects: BinaryHeap::new(),
+            is_suspect: Vec::new(),
+            pivots_since_verdict: 0,
+            shortcuts_due: 0,
+            pivot_cost: 0.0,
+            touched_rows: Vec::new(),
+        }
+    }
+
     /// Whether the bounds can all be met; false if the search paused because work reached `pause`.
     pub fn check(
         &mut self,
@@ -51,7 +65,7 @@ impl Simplex {
         self.values.resize(trail.numeric_count(), Delta::ZERO);
         self.is_suspect.resize(trail.numeric_count(), false);
         self.tableau.grow(trail.numeric_count());
-        self.adopt_new_bounds(network, work)?;
+        self.adopt_new_bounds(trail, network, work)?;
         while let Some(&Reverse(basic)) = self.suspects.peek() {
             let violation = self.tableau.row_of(basic).zip(self.violated_side(basic));
             let Some((row, side)) = violation else {
@@ -64,14 +78,14 @@ impl Simplex {
             }
             let Some(entering) = self.choose_entering(row, side, work) else {
                 self.pivots_since_verdict = 0;
-                return Err(self.explain(row, side));
+                return Err(self.explain(trail, row, side));
             };
             let before = *work;
             self.repair(network, row, side, entering, work);
             self.pivot_cost += ((*work - before) as f64 - self.pivot_cost) / 64.0;
             statistics.pivots += 1;
             self.pivots_since_verdict += 1;
-            if self.pivots_since_verdict == PIVOTS_BEFORE_SHORTCUT + self.values.len().isqrt() as u64 {
+            if self.pivots_since_verdict == self.tuning.pivots_before_shortcut + self.values.len().isqrt() as u64 {
                 self.take_shortcut(trail, network, work).inspect_err(|_| self.pivots_since_verdict = 0)?;
             }
         }
@@ -85,7 +99,7 @@ impl Simplex {
         if !self.shortcuts_due.is_power_of_two() {
             return Ok(());
         }
-        let proposal = shortcut::propose(trail, network, &self.bounds, &self.values, work)
+        let proposal = shortcut::propose(trail, network, &self.bounds, &self.values, self.tuning, work)
             .inspect_err(|_| self.shortcuts_due = 0)?;
         let violations = self.suspects.iter().filter(|suspect| self.violated_side(suspect.0).is_some()).count();
         let Some(proposal) = proposal.filter(|proposal| 4 * proposal.violations < violations) else { return Ok(()) };
@@ -95,11 +109,11 @@ impl Simplex {
         self.suspects.clear();
         self.is_suspect.fill(false);
         self.bounds.changed.extend(network.variables().rev().filter(|&var| network.is_sum(var)));
-        self.adopt_new_bounds(network, work)
+        self.adopt_new_bounds(trail, network, work)
     }
 
     pub fn are_pivots_costly(&self) -> bool {
-        self.pivot_cost > COSTLY_PIVOT
+        self.pivot_cost > self.tuning.costly_pivot
     }
 
     fn violated_side(&self, var: NumVar) -> Option<Side> {
@@ -112,7 +126,7 @@ impl Simplex {
         }
     }
 
-    fn adopt_new_bounds(&mut self, network: &Network, work: &mut u64) -> Result<(), Conflict> {
+    fn adopt_new_bounds(&mut self, trail: &Trail, network: &Network, work: &mut u64) -> Result<(), Conflict> {
         // Sums go last, so that fewer rows have to follow the other variables' moves.
         let mut sums = Vec::new();
         while let Some(&var) = self.bounds.changed.last() {
@@ -120,7 +134,7 @@ impl Simplex {
             if let (Some(upper), Some(lower)) = (self.bounds.get(var.upper()), self.bounds.get(var.lower()))
                 && upper.value < lower.value
             {
-                let conflict = vec![upper.premise, lower.premise];
+                let conflict = self.bounds.conflict(trail, var.sides().map(|side| (side, Fraction::ONE)).into());
                 self.bounds.changed.append(&mut sums);
                 return Err(conflict);
             }
@@ -217,7 +231,7 @@ impl Simplex {
                 != Some(&self.values[var.index()])
         });
         let mut can_move = can_move.map(|entry| entry.0);
-        if self.pivots_since_verdict > GREEDY_PIVOTS + self.values.len() as u64 {
+        if self.pivots_since_verdict > self.tuning.greedy_pivots + self.values.len() as u64 {
             return can_move.next();
         }
         can_move.min_by_key(|&var| (self.tableau.height(var), Reverse(var)))
@@ -236,17 +250,29 @@ impl Simplex {
     }
 
     /// Every variable of the row is pressed against a bound, and these bounds are the whole reason.
-    fn explain(&self, row: RowId, violated: Side) -> Conflict {
-        let pressed = self
-            .tableau
-            .row(row)
-            .entries
-            .iter()
-            .map(|(var, factor)| Self::pressed_side(violated, *var, factor.is_negative()));
-        pressed
-            .chain([violated])
-            .map(|side| self.bounds.get(side).expect("a pressed side has a bound").premise)
-            .collect()
+    fn explain(&self, trail: &Trail, row: RowId, violated: Side) -> Conflict {
+        let Row { scale, entries, .. } = self.tableau.row(row);
+        let pressed =
+            entries.iter().map(|(var, factor)| (Self::pressed_side(violated, *var, factor.is_negative()), factor));
+        let sides = pressed.chain([(violated, scale)]);
+        let premises = sides.clone().map(|(side, _)| self.bounds.premise(side)).collect();
+        trail.conflict(premises, || {
+            Rule::Farkas(sides.map(|(side, factor)| (side, Fraction::from(factor).abs())).collect())
+        })
+    }
+
+    /// After a successful check: the value of a variable that has a row or a column.
+    pub fn attached_value(&self, var: NumVar) -> &Delta {
+        &self.values[var.index()]
+    }
+
+    /// After a successful check: the integers whose values are not whole.
+    pub fn fractional<'a>(&'a self, network: &'a Network) -> impl Iterator<Item = NumVar> + 'a {
+        network.integers.iter().copied().filter(|var| !self.values[var.index()].is_integer())
+    }
+
+    pub fn row_of(&self, basic: NumVar) -> Option<&Row> {
+        self.tableau.row_of(basic).map(|id| self.tableau.row(id))
     }
 
     /// The variable's value in the last check, if it took part in one.

@@ -3,8 +3,8 @@
 //! A row says how its basic variable *moves* when non-basic ones do; the values are kept elsewhere. So a variable
 //! that can never move again is simply left out.
 
-use crate::cdcl::NumVar;
 use crate::exact::{Fraction, Whole};
+use crate::literal::NumVar;
 
 pub type RowId = u32;
 

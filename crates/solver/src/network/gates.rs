@@ -5,7 +5,7 @@
 
 use std::sync::Arc;
 
-use crate::cdcl::Lit;
+use crate::literal::Lit;
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub enum Gate {

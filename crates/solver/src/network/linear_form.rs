@@ -2,8 +2,8 @@
 
 use std::sync::Arc;
 
-use crate::cdcl::NumVar;
 use crate::exact::{Fraction, Whole};
+use crate::literal::NumVar;
 
 /// Sorted by variable, with no zero factor and no variable twice.
 pub type Summands = Arc<[(NumVar, Fraction)]>;

@@ -2,34 +2,63 @@
 
 mod gates;
 mod linear_form;
+mod operation;
+mod relation;
 
 pub use gates::{Gate, Gates};
 pub use linear_form::{LinearForm, NormalForm, Summands};
+pub use operation::{Operation, Primitive};
+pub use relation::Relation;
 
-use isat3_term::Format;
+use isat3_term::{Format, IntOp, Term};
 use rustc_hash::FxHashMap;
 
-use crate::cdcl::{Kind, NumVar};
 use crate::exact::Fraction;
-use crate::icp::{Operation, Rule};
+use crate::literal::{BoolVar, Kind, Lit, NumVar};
 
 pub enum Definition {
     /// A variable of the problem.
-    Free,
+    Free(Term),
     /// The rank of one of the problem's floats.
-    Rank(Format),
+    Rank(Term, Format),
     /// An integer that only clauses constrain.
-    Auxiliary,
-    /// 0 or 1, and tied to a literal.
-    Indicator,
+    Auxiliary(Auxiliary),
+    /// 1 if the literal holds, and else 0.
+    Indicator(Lit),
     Sum(Summands),
     Operation(Operation),
+}
+
+/// What the clauses make of an auxiliary integer.
+pub enum Auxiliary {
+    /// The quotient or remainder of the two.
+    Division(IntOp, [NumVar; 2]),
+    Floor(Summands),
+    /// The number with these bits, lowest first.
+    Bits(Vec<Lit>),
+    /// The rank of a result that has no narrowing rule.
+    Opaque,
+}
+
+/// A Boolean variable that is neither an atom nor a gate.
+#[derive(Clone, Copy)]
+pub enum Boolean {
+    Free(Term),
+    /// Whether one of the problem's floats is NaN.
+    IsNan(Term),
+    Bit {
+        number: NumVar,
+        place: u32,
+    },
 }
 
 #[derive(Default)]
 pub struct Network {
     definitions: Vec<Definition>,
     pub gates: Gates,
+    pub booleans: FxHashMap<BoolVar, Boolean>,
+    /// The guards of the operations that have one.
+    pub guards: Vec<Lit>,
     /// Whether there are machine integers, or divisions of integers.
     pub has_words: bool,
     pub has_reals: bool,
@@ -46,19 +75,20 @@ pub struct Network {
 impl Network {
     /// Variables are defined in the order of their numbers.
     pub fn define(&mut self, kind: Kind, definition: Definition) {
-        self.has_reals |= kind == Kind::Real && matches!(definition, Definition::Free);
-        self.has_words |= matches!(definition, Definition::Auxiliary);
-        if kind == Kind::Integer && !matches!(definition, Definition::Indicator | Definition::Sum(_)) {
+        self.has_reals |= kind == Kind::Real && matches!(definition, Definition::Free(_));
+        self.has_words |= matches!(definition, Definition::Auxiliary(_));
+        if kind == Kind::Integer && !matches!(definition, Definition::Indicator(_) | Definition::Sum(_)) {
             self.integers.push(NumVar(self.definitions.len() as u32));
         }
         if let Definition::Operation(operation) = &definition
-            && !operation.rule.is_piecewise_linear()
+            && !operation.primitive.is_piecewise_linear()
         {
-            if operation.rule.is_float() { &mut self.floats } else { &mut self.nonlinear }.push(*operation);
+            if operation.primitive.is_float() { &mut self.floats } else { &mut self.nonlinear }.push(*operation);
+            self.guards.extend(Some(operation.guard).filter(|&guard| guard != Lit::TRUE));
         }
         if let Definition::Operation(
-            conversion @ (Operation { rule: Rule::RoundReal(..), slots: [rank, ..], .. }
-            | Operation { rule: Rule::RealOfFloat(_), slots: [_, rank, _], .. }),
+            conversion @ (Operation { primitive: Primitive::RoundReal(..), slots: [rank, ..], .. }
+            | Operation { primitive: Primitive::RealOfFloat(_), slots: [_, rank, _], .. }),
         ) = &definition
         {
             self.conversions.entry(*rank).or_default().push(*conversion);
@@ -75,7 +105,7 @@ impl Network {
     }
 
     pub fn is_declared(&self, var: NumVar) -> bool {
-        matches!(self.definition(var), Definition::Free | Definition::Rank(_))
+        matches!(self.definition(var), Definition::Free(_) | Definition::Rank(..))
     }
 
     pub fn is_sum(&self, var: NumVar) -> bool {
@@ -93,7 +123,7 @@ impl Network {
     /// Narrowing decides a sum of indicators once the clauses are satisfied, so the simplex need not carry it.
     pub fn counts_booleans(&self, sum: NumVar) -> bool {
         self.form(sum).iter().all(|(var, factor)| {
-            matches!(self.definition(*var), Definition::Indicator) && factor.is_integer() && factor.bits() < 64
+            matches!(self.definition(*var), Definition::Indicator(_)) && factor.is_integer() && factor.bits() < 64
         })
     }
 }

@@ -1,11 +1,11 @@
-//! The bit-level engine as a member of the portfolio.
+//! The search on circuits as an engine.
 
-use isat3_bits::{Outcome, Question, Search};
+use isat3_bits::{Outcome, Question, Search as BitSearch};
 use isat3_term::{Range, Term};
 
-use super::{Member, Query};
-use crate::Statistics;
-use crate::search::{Engine, Verdict};
+use super::engine::{Engine, Query};
+use crate::search::{Search, Verdict};
+use crate::statistics::Statistics;
 
 fn question<'a>(query: &'a Query, hint: &'a dyn Fn(Term) -> Range) -> Question<'a> {
     Question {
@@ -17,15 +17,15 @@ fn question<'a>(query: &'a Query, hint: &'a dyn Fn(Term) -> Range) -> Question<'
     }
 }
 
-impl Member for Search {
+impl Engine for BitSearch {
     fn start(&mut self, query: &Query) {
-        Search::start(self, &question(query, &|_| Range::default()));
+        BitSearch::start(self, &question(query, &|_| Range::default()));
     }
 
-    fn run(&mut self, query: &Query, work: u64, main: Option<&Engine>) -> Option<Verdict> {
+    fn run(&mut self, query: &Query, work: u64, main: Option<&Search>) -> Option<Verdict> {
         let (hint, halt) =
             (|variable| main.and_then(|main| main.known_range(variable)).unwrap_or_default(), query.halt.clone());
-        Some(match Search::run(self, &question(query, &hint), self.work + work, move || halt.is_due())? {
+        Some(match BitSearch::run(self, &question(query, &hint), self.work + work, move || halt.is_due())? {
             Outcome::Refuted(places) => Verdict::Refuted(places),
             Outcome::Solution(point) => {
                 let witness = query.claim.holds_at(&point);

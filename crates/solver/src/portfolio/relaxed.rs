@@ -1,38 +1,40 @@
-//! A search on a relaxation as a member of the portfolio. Its solutions are only proposals for the checker.
+//! A search on a relaxation as an engine of the portfolio. Its solutions are only proposals for the checker.
 
 use isat3_certify::Claim;
 use isat3_term::{Assignment, Enclosure, Term, Valuation, Value};
 
-use super::{Member, Query, Searcher};
+use super::engine::{Engine, Query, Told};
+use super::intervals::IntervalEngine;
+use crate::control::{Method, Options};
 use crate::relax::{Relaxation, Scheme};
-use crate::search::{Engine, Strategy, Verdict};
-use crate::{Method, Options, Statistics};
+use crate::search::{Search, Verdict};
+use crate::statistics::Statistics;
+use crate::technique::Strategy;
 
-pub struct Relaxed {
+pub struct RelaxationEngine {
     scheme: Box<dyn Scheme>,
     relaxation: Relaxation,
-    searcher: Searcher,
-    /// How many of the problem's variables and assertions are translated.
-    known: (usize, usize),
+    intervals: IntervalEngine,
+    translated: Told,
     /// Nothing until the query is translated.
     assumptions: Option<Vec<Term>>,
     /// A solution of the relaxation that is none of the problem counts as a candidate only if no other engine runs.
     gives_candidates: bool,
 }
 
-impl Relaxed {
+impl RelaxationEngine {
     pub fn new(scheme: impl Scheme + 'static, options: &Options) -> Self {
-        Relaxed {
+        RelaxationEngine {
             scheme: Box::new(scheme),
             relaxation: Relaxation::default(),
-            searcher: Searcher::new(options, Strategy::Split, 0),
-            known: (0, 0),
+            intervals: IntervalEngine::new(options, Strategy::Split, 0),
+            translated: Told::default(),
             assumptions: None,
             gives_candidates: options.method != Method::All,
         }
     }
 
-    fn ask<T>(&mut self, outer: &Query, action: impl FnOnce(&mut Searcher, &Query) -> T) -> T {
+    fn ask<T>(&mut self, outer: &Query, action: impl FnOnce(&mut IntervalEngine, &Query) -> T) -> T {
         let Relaxation { terms, variables, constraints, .. } = &self.relaxation;
         let claim = Claim {
             terms,
@@ -40,11 +42,12 @@ impl Relaxed {
             constraints: &[constraints, self.assumptions.as_deref().unwrap_or_default()].concat(),
             stop: outer.claim.stop,
         };
-        action(&mut self.searcher, &Query { claim, asserted: constraints.len(), halt: outer.halt })
+        action(&mut self.intervals, &Query { claim, asserted: constraints.len(), halt: outer.halt })
     }
 
-    fn catch_up(&mut self, query: &Query, main: Option<&Engine>) {
-        let (variables, assertions) = std::mem::replace(&mut self.known, (query.claim.variables.len(), query.asserted));
+    fn catch_up(&mut self, query: &Query, main: Option<&Search>) {
+        let all = Told { variables: query.claim.variables.len(), assertions: query.asserted };
+        let Told { variables, assertions } = std::mem::replace(&mut self.translated, all);
         let [_, assertions, assumptions] =
             [&query.claim.variables[variables..], &query.assertions()[assertions..], query.assumptions()].map(
                 |roots| {
@@ -56,25 +59,25 @@ impl Relaxed {
             );
         self.relaxation.constraints.extend(assertions);
         self.assumptions = Some(assumptions);
-        self.ask(query, Searcher::start);
+        self.ask(query, IntervalEngine::start);
     }
 }
 
 fn some_point(valuation: &Valuation) -> Assignment {
-    let member = |enclosure: &Enclosure| enclosure.sample().unwrap_or_else(|| Value::Number(0.into()));
-    valuation.iter().map(|(&variable, enclosure)| (variable, member(enclosure))).collect()
+    let engine = |enclosure: &Enclosure| enclosure.sample().unwrap_or_else(|| Value::Number(0.into()));
+    valuation.iter().map(|(&variable, enclosure)| (variable, engine(enclosure))).collect()
 }
 
-impl Member for Relaxed {
+impl Engine for RelaxationEngine {
     fn start(&mut self, _query: &Query) {
         self.assumptions = None;
     }
 
-    fn run(&mut self, query: &Query, work: u64, main: Option<&Engine>) -> Option<Verdict> {
+    fn run(&mut self, query: &Query, work: u64, main: Option<&Search>) -> Option<Verdict> {
         if self.assumptions.is_none() {
             self.catch_up(query, main);
         }
-        let point = match self.ask(query, |searcher, inner| searcher.run(inner, work, None))? {
+        let point = match self.ask(query, |intervals, inner| intervals.run(inner, work, None))? {
             Verdict::Solved(witness) => some_point(&witness.valuation),
             Verdict::Candidate(valuation) => some_point(&valuation),
             other => return Some(other),
@@ -84,11 +87,13 @@ impl Member for Relaxed {
             .iter()
             .map(|&variable| (variable, self.scheme.value(&self.relaxation, terms, variable, &point)))
             .collect();
-        if let Some(witness) = query.claim.holds_near(&proposal, &mut self.searcher.engine.state.statistics.work) {
+        if let Some(witness) =
+            query.claim.holds_near(&proposal, &mut self.intervals.search.context.state.statistics.work)
+        {
             return Some(Verdict::Solved(witness));
         }
         if self.scheme.refine(&mut self.relaxation, &point) {
-            self.ask(query, Searcher::start);
+            self.ask(query, IntervalEngine::start);
             return None;
         }
         let enclosed = |&variable: &Term| (variable, Enclosure::of_value(&proposal[&variable], terms.sort(variable)));
@@ -100,6 +105,6 @@ impl Member for Relaxed {
     }
 
     fn statistics(&self) -> Statistics {
-        self.searcher.statistics()
+        self.intervals.statistics()
     }
 }

@@ -8,7 +8,7 @@ use isat3_term::{Assignment, Op, Sort, Term, Terms, Value};
 use rug::Rational;
 
 use super::{Relaxation, Scheme};
-use crate::search::Engine;
+use crate::search::Search;
 
 const DEFAULT_PRECISION: f64 = 0.001;
 /// Smaller factors share the lowest exponent, and larger ones are not refined.
@@ -28,7 +28,7 @@ pub struct Cord {
 }
 
 impl Scheme for Cord {
-    fn image(&mut self, target: &mut Relaxation, source: &Terms, term: Term, _: Option<&Engine>) -> Option<Term> {
+    fn image(&mut self, target: &mut Relaxation, source: &Terms, term: Term, _: Option<&Search>) -> Option<Term> {
         let mut operands = target.operands(source, term);
         match source.op(term) {
             // Integers stay as they are, because the operators above them may need whole operands.

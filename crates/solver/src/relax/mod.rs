@@ -6,7 +6,8 @@ mod reals;
 use isat3_term::{Assignment, Division, IntOp, Op, Range, Sort, Term, TermMap, Terms, Value, Variable};
 use rug::Rational;
 
-use crate::search::Engine;
+use crate::search::Search;
+
 pub use cord::Cord;
 pub use reals::Reals;
 
@@ -22,7 +23,7 @@ pub struct Relaxation {
 
 pub trait Scheme: Send {
     /// What stands for `term`, whose operands have their images. Nothing if it stays as it is.
-    fn image(&mut self, target: &mut Relaxation, source: &Terms, term: Term, main: Option<&Engine>) -> Option<Term>;
+    fn image(&mut self, target: &mut Relaxation, source: &Terms, term: Term, main: Option<&Search>) -> Option<Term>;
 
     /// The value that a solution of the relaxation suggests for a variable of the problem.
     fn value(&self, target: &Relaxation, _source: &Terms, variable: Term, point: &Assignment) -> Value {
@@ -36,7 +37,7 @@ pub trait Scheme: Send {
 }
 
 impl Relaxation {
-    pub fn translate(&mut self, scheme: &mut dyn Scheme, source: &Terms, root: Term, main: Option<&Engine>) -> Term {
+    pub fn translate(&mut self, scheme: &mut dyn Scheme, source: &Terms, root: Term, main: Option<&Search>) -> Term {
         for term in source.cone_until(&[root], |term| self.images.contains_key(&term)) {
             let image = scheme.image(self, source, term, main).unwrap_or_else(|| {
                 let copy = self.terms.copy_node(source, term, &self.operands(source, term));

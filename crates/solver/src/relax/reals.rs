@@ -11,7 +11,7 @@ use rug::Rational;
 use rustc_hash::FxHashSet;
 
 use super::{Relaxation, Scheme};
-use crate::search::Engine;
+use crate::search::Search;
 
 /// Up to this size a result's error is bounded by a constant, which needs no case split. Beyond, it is relative.
 const MODEST_BITS: u32 = 40;
@@ -37,7 +37,7 @@ fn real(value: FloatValue) -> Rational {
 }
 
 impl Scheme for Reals {
-    fn image(&mut self, target: &mut Relaxation, source: &Terms, term: Term, main: Option<&Engine>) -> Option<Term> {
+    fn image(&mut self, target: &mut Relaxation, source: &Terms, term: Term, main: Option<&Search>) -> Option<Term> {
         let (op, inputs, operands) = (source.op(term), source.operands(term), target.operands(source, term));
         let is_partial = match op {
             Op::Div | Op::Int(IntOp::Quotient(_) | IntOp::Remainder(_)) => {

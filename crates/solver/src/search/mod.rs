@@ -1,14 +1,10 @@
 //! The one search that Booleans, bounds, the simplex and the nonlinear techniques all take part in.
 
-mod candidates;
-mod engine;
+mod account;
 mod exchange;
-mod frontier;
-mod leaf;
-mod proposal;
-mod share;
-mod state;
+mod root_bounds;
+mod schedule;
+mod search_loop;
 
-pub use engine::{Engine, Strategy, Verdict};
 pub use exchange::Exchange;
-pub use state::State;
+pub use search_loop::{Search, Verdict};

@@ -2,17 +2,17 @@
 //!
 //! Sweeps alternate over a topological order, so a chain or a tree takes a few, however its variables are numbered.
 
-use super::System;
-use crate::cdcl::{Conflict, NumVar, Premise};
+use super::system::System;
 use crate::exact::{Delta, Fraction};
-
-const MAX_SWEEPS: usize = 16;
+use crate::inference::Conflict;
+use crate::literal::{NumVar, Side};
 
 /// The label of `to` is at most that of the edge's source plus `weight`.
 struct Edge {
     to: usize,
     weight: Delta,
-    premise: Premise,
+    /// The bound that it stands for, with its Farkas multiplier.
+    origin: (Side, Fraction),
 }
 
 /// A label bounds a variable from above or, in the graph for lower bounds, its negation.
@@ -26,13 +26,13 @@ struct Graph<'a> {
 }
 
 /// Moves `point` to satisfy these rows, unless that takes too many sweeps.
-pub fn solve(system: &System, point: &mut [Delta], work: &mut u64) -> Result<(), Conflict> {
+pub fn solve(system: &System, point: &mut [Delta], sweeps: usize, work: &mut u64) -> Result<(), Conflict> {
     // What lower bounds push up takes its least value. Nothing stops the rest from going down.
     for is_upper in [false, true] {
         let mut graph = Graph::new(system, point.len(), is_upper);
         let start = |var: NumVar| if is_upper { Some(point[var.index()].clone()) } else { graph.own_bound(var, false) };
         graph.labels = (0..point.len() as u32).map(NumVar).map(start).collect();
-        if !graph.settle(work)? {
+        if !graph.settle(sweeps, work)? {
             return Ok(());
         }
         for (index, label) in graph.labels.iter().enumerate() {
@@ -53,7 +53,7 @@ impl<'a> Graph<'a> {
                 let scale = if side.is_upper() { factor.abs() } else { -&factor.abs() };
                 let (from, to) = if (side.is_upper() != factor.is_negative()) == is_upper { (y, x) } else { (x, y) };
                 let weight = bound.value.times(&scale.reciprocal());
-                edges[from.index()].push(Edge { to: to.index(), weight, premise: bound.premise });
+                edges[from.index()].push(Edge { to: to.index(), weight, origin: (side, factor.abs().reciprocal()) });
             }
         }
         Graph { system, is_upper, edges, labels: Vec::new(), parents: vec![None; count] }
@@ -68,9 +68,9 @@ impl<'a> Graph<'a> {
     }
 
     /// Whether the labels came to rest.
-    fn settle(&mut self, work: &mut u64) -> Result<bool, Conflict> {
+    fn settle(&mut self, sweeps: usize, work: &mut u64) -> Result<bool, Conflict> {
         let mut order = self.postorder();
-        for _ in 0..MAX_SWEEPS {
+        for _ in 0..sweeps {
             order.reverse();
             let mut has_moved = false;
             for &from in &order {
@@ -126,7 +126,8 @@ impl<'a> Graph<'a> {
             known.map(|(from, _)| from).filter(|&from| reached_from[from] == Some(start))
         })?;
         let length = 1 + self.ancestry(on_cycle).position(|(from, _)| from == on_cycle)?;
-        Some(self.ancestry(on_cycle).take(length).map(|(_, edge)| edge.premise).collect())
+        let multipliers = self.ancestry(on_cycle).take(length).map(|(_, edge)| edge.origin.clone());
+        Some(self.system.bounds.conflict(self.system.trail, multipliers.collect()))
     }
 
     /// A path from one variable's lower bound past another's upper bound. Only that graph starts from bounds.
@@ -139,7 +140,8 @@ impl<'a> Graph<'a> {
         };
         let end = (0..self.labels.len() as u32).map(NumVar).filter(|_| !self.is_upper).find(is_crossed)?;
         let root = NumVar(self.ancestry(end.index()).last()?.0 as u32);
-        let ends = [self.system.bounds.get(root.lower())?.premise, self.system.bounds.get(end.upper())?.premise];
-        Some(self.ancestry(end.index()).map(|(_, edge)| edge.premise).chain(ends).collect())
+        let ends = [root.lower(), end.upper()].map(|side| (side, Fraction::ONE));
+        let multipliers = self.ancestry(end.index()).map(|(_, edge)| edge.origin.clone()).chain(ends);
+        Some(self.system.bounds.conflict(self.system.trail, multipliers.collect()))
     }
 }

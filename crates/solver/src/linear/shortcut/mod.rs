@@ -5,36 +5,19 @@
 
 mod differences;
 mod peel;
+mod system;
 
 use std::collections::BTreeMap;
 
+use isat3_tuning::Tuning;
+
 use super::Bounds;
-use crate::cdcl::{Conflict, Kind, NumVar, Trail};
+use crate::cdcl::Trail;
 use crate::exact::{Delta, Fraction};
+use crate::inference::Conflict;
+use crate::literal::NumVar;
 use crate::network::Network;
-
-/// Sums that share long sums can expand to far more entries than the network has. This many for each variable are allowed.
-const ENTRIES_PER_VARIABLE: usize = 64;
-
-/// A bounded sum, over variables that are no sums.
-struct Row {
-    sum: NumVar,
-    summands: Vec<(NumVar, Fraction)>,
-}
-
-impl Row {
-    fn value(&self, point: &[Delta]) -> Delta {
-        let mut value = Delta::ZERO;
-        self.summands.iter().for_each(|(var, factor)| value.add_multiple(factor, &point[var.index()]));
-        value
-    }
-}
-
-struct System<'a> {
-    rows: Vec<Row>,
-    bounds: &'a Bounds,
-    trail: &'a Trail,
-}
+use system::{Row, System};
 
 /// A point within the bounds of the variables that are no sums, and how many rows it violates.
 pub struct Proposal {
@@ -47,13 +30,14 @@ pub fn propose(
     network: &Network,
     bounds: &Bounds,
     current: &[Delta],
+    tuning: &Tuning,
     work: &mut u64,
 ) -> Result<Option<Proposal>, Conflict> {
-    let Some(rows) = rows(network, bounds, work) else { return Ok(None) };
+    let Some(rows) = rows(network, bounds, tuning, work) else { return Ok(None) };
     let system = System { rows, bounds, trail };
     let size = system.rows.iter().map(|row| row.summands.len() as u64).sum::<u64>() + current.len() as u64;
     let mut start: Vec<Delta> = network.variables().map(|var| system.admissible(var, &current[var.index()])).collect();
-    differences::solve(&system, &mut start, work)?;
+    differences::solve(&system, &mut start, tuning.shortcut_sweeps, work)?;
     let mut best = None::<Proposal>;
     for bounded_direction in [None, Some(true), Some(false)] {
         *work += 30 * size;
@@ -67,8 +51,8 @@ pub fn propose(
     Ok(best)
 }
 
-fn rows(network: &Network, bounds: &Bounds, work: &mut u64) -> Option<Vec<Row>> {
-    let mut allowance = ENTRIES_PER_VARIABLE * network.variables().count();
+fn rows(network: &Network, bounds: &Bounds, tuning: &Tuning, work: &mut u64) -> Option<Vec<Row>> {
+    let mut allowance = tuning.shortcut_entries * network.variables().count();
     let is_row = |&var: &NumVar| network.is_sum(var) && !bounds.is_free(var) && !network.counts_booleans(var);
     let expand = |sum| {
         let (mut pending, mut summands) = (BTreeMap::from([(sum, Fraction::ONE)]), Vec::new());
@@ -82,18 +66,4 @@ fn rows(network: &Network, bounds: &Bounds, work: &mut u64) -> Option<Vec<Row>> 
         Some(Row { sum, summands })
     };
     network.variables().filter(is_row).map(expand).collect()
-}
-
-impl System<'_> {
-    /// How far `value` lies beyond a bound of the variable, with its sign.
-    fn excess(&self, var: NumVar, value: &Delta) -> Option<Delta> {
-        let side = var.sides().into_iter().find(|&side| self.bounds.excludes(side, value))?;
-        Some(value.minus(self.bounds.value(side)?))
-    }
-
-    /// The value, rounded down for an integer, and moved into the variable's bounds.
-    fn admissible(&self, var: NumVar, value: &Delta) -> Delta {
-        let value = if self.trail.kind(var) == Kind::Integer { Delta::new(value.floor(), 0) } else { value.clone() };
-        self.excess(var, &value).map_or(value.clone(), |excess| value.minus(&excess))
-    }
 }

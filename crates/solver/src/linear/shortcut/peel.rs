@@ -5,9 +5,9 @@
 
 use std::collections::BinaryHeap;
 
-use super::System;
-use crate::cdcl::{Kind, NumVar};
+use super::system::System;
 use crate::exact::{Delta, Fraction};
+use crate::literal::{Kind, NumVar};
 
 #[derive(Clone, Default)]
 struct Column {

@@ -1,0 +1,15 @@
+//! The techniques that divide the problem. Any split is valid, so they decide only how fast the search is.
+
+mod boolean;
+mod float_split;
+mod influence;
+mod integer;
+mod real_split;
+mod set_aside;
+
+pub use boolean::BooleanDecision;
+pub use float_split::FloatSplit;
+pub use influence::WeighedContraction;
+pub use integer::IntegerBranch;
+pub use real_split::RealSplit;
+pub use set_aside::SetAside;

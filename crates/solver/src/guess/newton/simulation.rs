@@ -1,0 +1,89 @@
+//! Runs the plan forward in plain doubles, and differentiates it backward.
+
+use std::collections::BinaryHeap;
+
+use isat3_interval::Binary;
+
+use crate::network::Primitive;
+use crate::plan::{Formula, Place, Plan};
+
+pub struct Simulation<'a> {
+    plan: &'a Plan,
+    pub values: Vec<f64>,
+    /// For the step of a root, its index among the roots.
+    root_index: Vec<usize>,
+    adjoints: Vec<f64>,
+    pending: BinaryHeap<Place>,
+    pub work: u64,
+}
+
+impl<'a> Simulation<'a> {
+    pub fn new(plan: &'a Plan) -> Self {
+        let mut root_index = vec![0; plan.steps.len()];
+        plan.roots
+            .iter()
+            .filter_map(|&root| plan.place(root))
+            .enumerate()
+            .for_each(|(index, place)| root_index[place] = index);
+        let zeros = vec![0.0; plan.steps.len()];
+        Simulation { plan, values: zeros.clone(), root_index, adjoints: zeros, pending: BinaryHeap::new(), work: 0 }
+    }
+
+    pub fn run(&mut self, roots: &[f64]) {
+        self.work += 5 + self.values.len() as u64;
+        for (place, step) in self.plan.steps.iter().enumerate() {
+            self.values[place] = match &step.formula {
+                Formula::Root => roots[self.root_index[place]],
+                Formula::Linear { constant, summands, .. } => {
+                    summands.iter().fold(*constant, |sum, &(operand, factor)| sum + factor * self.values[operand])
+                }
+                Formula::Operation(operation, [left, right]) => match operation.primitive {
+                    Primitive::Unary(rule) => rule.at(self.values[*left]),
+                    Primitive::Binary(rule) => rule.at(self.values[*left], self.values[*right]),
+                    _ => unreachable!("choices and floats are not computed"),
+                },
+            };
+        }
+    }
+
+    /// Adds to `gradient` the derivatives of the step at `output` by the roots, at the last run's values.
+    pub fn differentiate(&mut self, output: Place, gradient: &mut [f64]) {
+        self.pass_on(output, 1.0);
+        while let Some(place) = self.pending.pop() {
+            self.work += 2;
+            let own = std::mem::take(&mut self.adjoints[place]);
+            match &self.plan.steps[place].formula {
+                Formula::Root => gradient[self.root_index[place]] += own,
+                Formula::Linear { summands, .. } => {
+                    summands.iter().for_each(|&(operand, factor)| self.pass_on(operand, own * factor))
+                }
+                Formula::Operation(operation, [left, right]) => {
+                    let (x, y) = (self.values[*left], self.values[*right]);
+                    let (by_left, by_right) = match operation.primitive {
+                        Primitive::Unary(rule) => (rule.slope_at(x), 0.0),
+                        Primitive::Binary(Binary::Div) => (1.0 / y, -x / (y * y)),
+                        Primitive::Binary(Binary::Mul) => (y, x),
+                        _ => {
+                            if self.values[place] == x {
+                                (1.0, 0.0)
+                            } else {
+                                (0.0, 1.0)
+                            }
+                        }
+                    };
+                    self.pass_on(*left, own * by_left);
+                    self.pass_on(*right, own * by_right);
+                }
+            }
+        }
+    }
+
+    fn pass_on(&mut self, place: Place, amount: f64) {
+        if amount != 0.0 && amount.is_finite() {
+            if self.adjoints[place] == 0.0 {
+                self.pending.push(place);
+            }
+            self.adjoints[place] += amount;
+        }
+    }
+}

@@ -1,0 +1,4 @@
+//! Linear algebra in plain doubles. Nothing here is trusted: its callers check what it finds.
+
+pub mod farkas;
+pub mod least_squares;

@@ -1,0 +1,95 @@
+//! Why a lemma or a conflict holds: its rule, with the evidence that the rule needs.
+//!
+//! Evidence is built only while someone listens; see `Trail::evidence`. A bound of a `Side` below is its exact bound in
+//! the simplex at that moment, whose premise is among those of the conflict.
+
+use std::sync::Arc;
+
+use crate::exact::Fraction;
+use crate::literal::{NumVar, Premise, Side};
+use crate::polynomial::Symbol;
+
+/// Nothing unless someone listens.
+pub type Evidence = Option<Box<Rule>>;
+
+/// Facts that cannot all hold.
+#[derive(Debug)]
+pub struct Conflict {
+    pub premises: Vec<Premise>,
+    pub evidence: Evidence,
+}
+
+/// An operation is named by the variable of its result.
+#[derive(Clone, Debug, PartialEq)]
+pub enum Rule {
+    /// Part of an assertion, or of the definition of a variable or gate.
+    Encoding,
+    /// The premises falsify a clause.
+    Clause,
+    /// An atom contradicts a bound on its variable.
+    Atom,
+    /// Unit propagation and narrowing refute the clause's negation.
+    Resolution,
+    /// Another job has learned it.
+    Imported,
+    /// Interval arithmetic on the definition of this variable.
+    Narrowing(NumVar),
+    /// With these positive multipliers, the sides add up to a constant that exceeds the sum of their bounds, given the
+    /// equations of level 0.
+    Farkas(Vec<(Side, Fraction)>),
+    /// The form is constant, given the equations of level 0. Its integers cannot make it so, within the bounds of the rest.
+    Divisibility(Vec<(NumVar, Fraction)>),
+    /// Gomory's cut from such a form, which starts with the fractional integer.
+    GomoryCut(Vec<(NumVar, Fraction)>),
+    /// With these weights, the sides add up to an affine form that exceeds the sum of their bounds throughout the box.
+    /// For a deduced bound, it does so wherever that bound fails.
+    Affine(Vec<(Side, f64)>),
+    /// The sign of `(x - a) * (y - b)` around the point `[a, b]`.
+    ProductPlane { operation: NumVar, point: [Fraction; 2] },
+    /// The sign of a power.
+    PowerSign { operation: NumVar },
+    /// A convex or concave piece lies on one side of its tangent.
+    Tangent { operation: NumVar, point: Fraction },
+    /// It lies on the other side of its chord.
+    Chord { operation: NumVar, ends: [Fraction; 2] },
+    /// Two parallel lines enclose a function between the ends.
+    Band { operation: NumVar, ends: [Fraction; 2] },
+    /// Two operations with a common factor or function keep the order of their other operands.
+    Order { operations: [NumVar; 2] },
+    /// `(x - slope * y)^2 >= 0`, for the operations `x^2`, `x * y` and `y^2`.
+    Square { operations: [NumVar; 3], slope: Fraction },
+    /// The form is 0 once its terms are multiplied out.
+    Identity,
+    /// The derivation ends in a constant: one other than 0, or a value outside the bounds of its variable.
+    Ideal(Arc<Derivation>),
+}
+
+/// How a polynomial follows from the equations of a branch.
+#[derive(Debug, PartialEq)]
+pub enum Derivation {
+    Zero,
+    /// The expansion of a variable, which has its value.
+    Expansion(NumVar),
+    /// The expansion of a fixed variable, less its value.
+    Fixed(NumVar),
+    /// The equation that defines a quotient or a root.
+    Inverse(NumVar),
+    /// `base + factor * symbols * equation`
+    Sum {
+        base: Arc<Derivation>,
+        factor: Fraction,
+        symbols: Vec<Symbol>,
+        equation: Arc<Derivation>,
+    },
+    /// An equation, divided by a variable whose bounds exclude 0.
+    Quotient {
+        equation: Arc<Derivation>,
+        divisor: NumVar,
+    },
+}
+
+impl Rule {
+    pub fn name(&self) -> String {
+        format!("{self:?}").chars().take_while(char::is_ascii_alphabetic).collect()
+    }
+}

@@ -1,0 +1,43 @@
+//! What the portfolio asks of an engine.
+
+use isat3_certify::Claim;
+use isat3_term::Term;
+
+use crate::control::Halt;
+use crate::search::{Search, Verdict};
+use crate::statistics::Statistics;
+
+/// The claim's constraints are the assertions so far, followed by this call's assumptions.
+pub struct Query<'a> {
+    pub claim: Claim<'a>,
+    pub asserted: usize,
+    pub halt: &'a Halt,
+}
+
+impl Query<'_> {
+    pub fn assertions(&self) -> &[Term] {
+        &self.claim.constraints[..self.asserted]
+    }
+
+    pub fn assumptions(&self) -> &[Term] {
+        &self.claim.constraints[self.asserted..]
+    }
+}
+
+pub trait Engine: Send {
+    /// Catches up with the problem, and begins a search under the query's assumptions.
+    fn start(&mut self, query: &Query);
+    /// Searches on until there is a verdict or about so much work is done. `main` knows bounds on the variables.
+    fn run(&mut self, query: &Query, work: u64, main: Option<&Search>) -> Option<Verdict>;
+    fn statistics(&self) -> Statistics;
+    fn can_refute(&self) -> bool {
+        true
+    }
+}
+
+/// How much of a growing problem an engine has been told.
+#[derive(Clone, Copy, Default)]
+pub struct Told {
+    pub variables: usize,
+    pub assertions: usize,
+}

@@ -1,0 +1,204 @@
+//! The engines of one job. They take turns by counted work, so a run repeats exactly.
+//!
+//! The engine that gave the last verdict goes first, and the others join only if it does not finish in its first turn.
+
+use isat3_term::Valuation;
+use isat3_tuning::Tuning;
+
+use super::engine::{Engine, Query};
+use super::intervals::IntervalEngine;
+use super::relaxed::RelaxationEngine;
+use super::sampling::SamplingEngine;
+use crate::answer::Answer;
+use crate::control::{Method, Options};
+use crate::relax::{Cord, Reals};
+use crate::search::{Exchange, Search, Verdict};
+use crate::statistics::Statistics;
+use crate::technique::Strategy;
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+enum EngineKind {
+    Splitting,
+    Sampling,
+    Linearizing,
+    Reals,
+    Bits,
+    Cord,
+}
+
+const KINDS: [EngineKind; 6] = [
+    EngineKind::Splitting,
+    EngineKind::Sampling,
+    EngineKind::Linearizing,
+    EngineKind::Reals,
+    EngineKind::Bits,
+    EngineKind::Cord,
+];
+
+#[derive(Clone, Copy, PartialEq)]
+enum Status {
+    Waiting,
+    Running,
+    Finished,
+}
+
+pub struct Finding {
+    pub answer: Answer,
+    /// For a refutation, the places of the assumptions that it needs.
+    pub core: Vec<usize>,
+}
+
+impl From<Answer> for Finding {
+    fn from(answer: Answer) -> Self {
+        Finding { answer, core: Vec::new() }
+    }
+}
+
+pub struct Portfolio {
+    options: Options,
+    /// Which of several threads this is.
+    job: usize,
+    /// It encodes the problem whichever engines run, because it knows the problem's kind and bounds.
+    main: IntervalEngine,
+    others: [Option<Box<dyn Engine>>; KINDS.len()],
+    /// Work beyond a turn is a debt, paid by sitting out.
+    debts: [u64; KINDS.len()],
+    leader: EngineKind,
+}
+
+impl Portfolio {
+    pub fn new(options: &Options, job: usize, exchange: Option<Exchange>) -> Self {
+        let mut main = IntervalEngine::new(options, Strategy::Split, job as u64);
+        main.exchange = exchange;
+        Portfolio {
+            options: options.clone(),
+            job,
+            main,
+            others: Default::default(),
+            debts: Default::default(),
+            leader: EngineKind::Splitting,
+        }
+    }
+
+    pub fn statistics(&self) -> Statistics {
+        let mut total = self.main.statistics();
+        self.others.iter().flatten().for_each(|engine| total.absorb(&engine.statistics()));
+        total
+    }
+
+    /// The work of a kind's turn; none if its engine has no use here.
+    fn turn(&self, kind: EngineKind) -> u64 {
+        let (network, is_alone) = (&self.main.search.context.state.network, self.options.jobs <= 1);
+        let is_nonlinear = !network.nonlinear.is_empty();
+        let is_machine = !network.floats.is_empty() || network.has_words;
+        let has_use = match (self.options.method, kind) {
+            (Method::All | Method::Intervals, EngineKind::Splitting)
+            | (Method::Sampling, EngineKind::Sampling)
+            | (Method::Bits, EngineKind::Bits)
+            | (Method::Cord, EngineKind::Cord)
+            | (Method::Reals, EngineKind::Reals) => true,
+            (Method::All | Method::Intervals, EngineKind::Linearizing) => {
+                is_nonlinear && (is_alone || self.job % 2 == 1)
+            }
+            (Method::All, EngineKind::Reals) => !network.floats.is_empty() && self.job == 0,
+            (Method::All, EngineKind::Sampling) => is_machine || is_nonlinear,
+            (Method::All, EngineKind::Bits) => {
+                (is_machine || is_nonlinear || !network.has_reals) && (is_alone || self.job == 1)
+            }
+            _ => false,
+        };
+        let Tuning { turn, follower_divisor, .. } = *self.options.tuning;
+        match kind {
+            _ if !has_use => 0,
+            EngineKind::Linearizing | EngineKind::Bits if !is_alone => 3 * turn,
+            _ if kind == self.leader => turn,
+            EngineKind::Bits if self.can_refute(kind) => turn,
+            EngineKind::Bits if network.has_reals => turn / follower_divisor / 2,
+            _ => turn / follower_divisor,
+        }
+    }
+
+    fn can_refute(&self, kind: EngineKind) -> bool {
+        self.others[kind as usize].as_ref().is_none_or(|engine| engine.can_refute())
+    }
+
+    /// The kind's engine, and the main one if that is another.
+    fn engine(&mut self, kind: EngineKind) -> (&mut dyn Engine, Option<&Search>) {
+        let (options, seed) = (&self.options, self.job as u64);
+        if kind == EngineKind::Splitting {
+            return (&mut self.main, None);
+        }
+        let engine = self.others[kind as usize].get_or_insert_with(|| match kind {
+            EngineKind::Sampling => Box::new(SamplingEngine::new(options.tuning, seed)),
+            EngineKind::Bits => Box::new(isat3_bits::Search::new(options.multiplier)),
+            EngineKind::Cord => Box::new(RelaxationEngine::new(Cord::new(options.cord_precision), options)),
+            EngineKind::Reals => Box::new(RelaxationEngine::new(Reals::default(), options)),
+            EngineKind::Splitting | EngineKind::Linearizing => {
+                Box::new(IntervalEngine::new(options, Strategy::Linearize, seed))
+            }
+        });
+        (engine.as_mut(), Some(&self.main.search))
+    }
+
+    pub fn solve(&mut self, query: &Query, mut remaining: u64, pause: &mut dyn FnMut(&Statistics) -> bool) -> Finding {
+        let (mut status, mut candidate) = ([Status::Waiting; KINDS.len()], None::<Valuation>);
+        self.main.start(query);
+        status[EngineKind::Splitting as usize] = Status::Running;
+        if self.leader != EngineKind::Splitting || self.turn(EngineKind::Splitting) == 0 {
+            self.main.search.context.state.propagate_at_root();
+        }
+        for kind in KINDS.into_iter().cycle().skip(self.leader as usize) {
+            let (place, turn) = (kind as usize, self.turn(kind));
+            if remaining == 0 || status.iter().all(|&status| status == Status::Finished) {
+                break;
+            }
+            if turn == 0 || status[place] == Status::Finished {
+                status[place] = Status::Finished;
+                continue;
+            }
+            let allowance = turn.saturating_sub(self.debts[place]).min(remaining);
+            self.debts[place] = self.debts[place].saturating_sub(turn);
+            if allowance == 0 {
+                continue;
+            }
+            if query.halt.is_due() || !pause(&self.statistics()) {
+                return Answer::Unknown.into();
+            }
+            let (engine, main) = self.engine(kind);
+            if std::mem::replace(&mut status[place], Status::Running) == Status::Waiting {
+                engine.start(query);
+            }
+            let before = engine.statistics().work;
+            let verdict = engine.run(query, allowance, main);
+            let (spent, can_refute) = ((engine.statistics().work - before).max(1), engine.can_refute());
+            self.debts[place] = spent.saturating_sub(allowance);
+            remaining = remaining.saturating_sub(spent);
+            let finding = match verdict {
+                Some(Verdict::Refuted(core)) => Finding { answer: Answer::Unsatisfiable, core },
+                Some(Verdict::Solved(witness)) => Answer::Satisfiable(witness).into(),
+                unfinished => {
+                    status[place] = if unfinished.is_some() { Status::Finished } else { Status::Running };
+                    if let Some(Verdict::Candidate(valuation)) = unfinished {
+                        candidate.get_or_insert(valuation);
+                        query.halt.note_candidate();
+                    }
+                    // An exact circuit will come to a verdict in the end.
+                    let is_complete =
+                        status[EngineKind::Bits as usize] != Status::Finished && self.can_refute(EngineKind::Bits);
+                    if query.halt.has_candidate() && !is_complete {
+                        remaining = remaining.min(self.options.tuning.work_after_candidate);
+                    }
+                    continue;
+                }
+            };
+            log::debug!("{kind:?} of job {} gave the verdict", self.job);
+            // Most queries of a series are refuted.
+            if can_refute {
+                (self.leader, self.debts[place]) = (kind, 0);
+            }
+            return finding;
+        }
+        // A box that the checker had no time for is no candidate.
+        candidate.filter(|_| !query.claim.stop.is_due()).map_or(Answer::Unknown, Answer::Candidate).into()
+    }
+}

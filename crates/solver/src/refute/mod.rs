@@ -1,0 +1,18 @@
+//! The techniques that deduce: conflicts, bounds and lemmas. Refutations rest on them, so each must be sound.
+
+pub mod affine;
+mod expansions;
+mod groebner;
+mod identities;
+mod integers;
+mod lemmas;
+mod simplex;
+#[cfg(test)]
+mod tests;
+
+pub use affine::{AffineContraction, AffineRefutation};
+pub use groebner::Groebner;
+pub use identities::Identities;
+pub use integers::IntegerCuts;
+pub use lemmas::LinearLemmas;
+pub use simplex::SimplexCheck;

@@ -1,0 +1,92 @@
+//! What techniques share.
+
+use std::sync::Arc;
+
+use fastrand::Rng;
+
+use super::Candidates;
+use crate::control::Options;
+use crate::encode::Encoder;
+use crate::exact::Fraction;
+use crate::literal::Lit;
+use crate::plan::Plan;
+use crate::state::State;
+
+/// How a search treats nonlinear terms once no clause is open.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Strategy {
+    /// Split the box, and contract it with affine forms.
+    Split,
+    /// Add linear lemmas where the simplex's solution is wrong about a term.
+    Linearize,
+}
+
+/// What the last affine forms said about splitting a variable.
+#[derive(Clone, Copy, Default)]
+pub struct SplitHint {
+    pub weight_per_width: f64,
+    pub prefers_high: bool,
+}
+
+pub struct Context {
+    pub state: State,
+    pub encoder: Encoder,
+    /// Whoever relies on it updates it first.
+    pub plan: Plan,
+    pub strategy: Strategy,
+    /// The user's minimum splitting width.
+    pub minimum_width: Option<f64>,
+    pub candidates: Candidates,
+    pub split_hints: Vec<SplitHint>,
+    pub random: Rng,
+    /// The simplex has met all exact bounds since the schedule last started from the top.
+    pub is_linear_part_solved: bool,
+    linear_point: Option<Arc<[Fraction]>>,
+}
+
+impl Context {
+    pub fn new(options: &Options, strategy: Strategy, seed: u64) -> Self {
+        let mut state = State::new(options);
+        state.order.phase_seed = seed;
+        state.order.grow(1);
+        Context {
+            state,
+            encoder: Encoder::default(),
+            plan: Plan::default(),
+            strategy,
+            minimum_width: options.msw,
+            candidates: Candidates::default(),
+            split_hints: Vec::new(),
+            random: Rng::with_seed(seed),
+            is_linear_part_solved: false,
+            linear_point: None,
+        }
+    }
+
+    pub fn forget_linear_solution(&mut self) {
+        (self.is_linear_part_solved, self.linear_point) = (false, None);
+    }
+
+    /// The simplex's solution, by variable. The linear part must be solved.
+    pub fn linear_point(&mut self) -> Arc<[Fraction]> {
+        debug_assert!(self.is_linear_part_solved);
+        let State { simplex, network, statistics, .. } = &mut self.state;
+        Arc::clone(self.linear_point.get_or_insert_with(|| {
+            let point = simplex.model(network);
+            // The checker's share is in proportion to this.
+            statistics.work += 60 * point.len() as u64;
+            point.into()
+        }))
+    }
+
+    /// Leaves the trail at level 0.
+    pub fn add_lemma(&mut self, lemma: super::Lemma) {
+        self.state.backtrack(0);
+        self.state.statistics.work += 300 * lemma.comparisons.len() as u64;
+        let mut lits: Vec<Lit> = lemma.premises.into_iter().map(|premise| !self.state.literal_for(premise)).collect();
+        let mut builder = self.encoder.builder(&mut self.state);
+        lits.extend(lemma.comparisons.into_iter().map(|(form, relation)| builder.compare(form, relation)));
+        self.state.require_of_simplex(&lits, &lemma.evidence);
+        self.state.backtrack(0);
+    }
+}
