@@ -7,13 +7,6 @@ use crate::proof::{Argument, Proof, Prover};
 use crate::unrolling::Unrolling;
 use crate::vacuity::{self, Caveat};
 
-/// The work, beyond a share of the search so far, for asking whether any run is this long.
-const DEAD_END_WORK: u64 = 100_000;
-/// Proofs get one unit of work for this many of the search for traces, once that has used its head start.
-const PROOF_DIVISOR: u64 = 7;
-const HEAD_START: u64 = 300_000;
-/// What they get in all, at least, before a search to a maximum depth ends.
-const LEAST_PROOF_WORK: u64 = 500_000;
 const DEEP: usize = 200;
 
 #[derive(Clone, Copy, Debug, Default)]
@@ -75,10 +68,9 @@ impl Task<'_> {
             match search.examine_depth(terms, observe) {
                 Some(outcome) => break outcome,
                 None if self.depths.max == Some(search.depth) => {
-                    let proof = search
-                        .prover
-                        .as_mut()
-                        .and_then(|prover| prover.advance(LEAST_PROOF_WORK, search.depth, self.stop));
+                    let proof = search.prover.as_mut().and_then(|prover| {
+                        prover.advance(self.options.tuning.least_proof_work, search.depth, self.stop)
+                    });
                     break proof.map_or(Outcome::Unknown, |proof| Outcome::Safe(proof.into()));
                 }
                 None if self.stop.is_due() || search.work_left() == 0 => {
@@ -139,7 +131,8 @@ impl Search<'_> {
         let mut proof = None;
         let answer = self.solver.solve_between(terms, &[target], stop, Some(work_left), &mut |statistics| {
             observe(Event::Working { conflicts: statistics.conflicts });
-            let allowance = statistics.work.saturating_sub(HEAD_START) / PROOF_DIVISOR;
+            let allowance = statistics.work.saturating_sub(self.task.options.tuning.trace_head_start)
+                / self.task.options.tuning.proof_divisor;
             proof = self.prover.as_mut().and_then(|prover| prover.advance(allowance, depth, stop));
             proof.is_none()
         });
@@ -161,7 +154,8 @@ impl Search<'_> {
     /// Asking whether any run is this long costs as much as the run, so it is done ever more rarely.
     fn has_no_run(&mut self, terms: &Terms) -> bool {
         let is_due = self.depth.is_power_of_two() || self.task.depths.max == Some(self.depth);
-        let work = DEAD_END_WORK + self.solver.statistics().work / 16;
+        let work = self.task.options.tuning.dead_end_work
+            + self.solver.statistics().work / self.task.options.tuning.dead_end_divisor;
         self.solver.core().is_empty() || is_due && self.solver.refutes(terms, &[], self.task.stop, work)
     }
 

@@ -5,8 +5,6 @@ use isat3_term::{Op, Range, Sort, StateVariable, System, Term, TermMap, Terms, V
 use crate::proof::{Argument, Proof, is_inductive};
 use crate::{Depths, Outcome, Task};
 
-const WORK: u64 = 3_000_000;
-
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Caveat {
     /// No run has this many transitions.
@@ -25,7 +23,13 @@ pub fn caveat(task: &Task, proof: &Proof) -> Option<Caveat> {
     let mut terms = proof.terms.clone();
     let (system, mut images) = without_ranges(&mut terms, task.system);
     let invariant = terms.substitute(proof.invariant, &mut images);
-    let task = Task { system: &system, depths: Depths::default(), seeks_proofs: true, work_limit: Some(WORK), ..*task };
+    let task = Task {
+        system: &system,
+        depths: Depths::default(),
+        seeks_proofs: true,
+        work_limit: Some(task.options.tuning.caveat_work),
+        ..*task
+    };
     if is_inductive(&task, &mut terms, invariant, span) {
         return None;
     }

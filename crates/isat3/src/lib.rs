@@ -30,6 +30,7 @@ mod settings;
 pub mod smtlib;
 mod solver;
 pub mod stability;
+mod testing;
 mod value;
 mod verdict;
 

@@ -10,12 +10,6 @@ use super::cube::{self, Cube, Literal};
 use super::{Budget, Turn, one_step};
 use crate::Unrolling;
 
-/// Each query leaves a few atoms and gates behind, so the solvers are replaced after this many.
-const QUERIES_PER_SOLVER: u32 = 400;
-
-/// Each query also leaves terms behind, so the arena is replaced when it has grown by this many.
-const MAX_SPARE_TERMS: usize = 20_000;
-
 /// A query that ran out of work.
 struct Unsettled;
 
@@ -112,8 +106,8 @@ impl Ic3 {
     }
 
     pub(super) fn turn(&mut self, terms: &mut Terms, budget: &mut Budget) -> Turn {
-        if self.queries > QUERIES_PER_SOLVER {
-            if terms.len() > 2 * self.base.len() + MAX_SPARE_TERMS {
+        if self.queries > self.options.tuning.ic3_queries_per_solver {
+            if terms.len() > 2 * self.base.len() + self.options.tuning.ic3_spare_terms {
                 self.collect_garbage(terms);
             }
             self.renew_solvers(terms);

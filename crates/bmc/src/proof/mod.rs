@@ -11,9 +11,6 @@ use crate::{Depths, Task, Unrolling};
 use ic3::Ic3;
 use induction::Induction;
 
-/// The least work that a query may take before it is put off until more has been granted.
-const LEAST_QUERY_WORK: u64 = 30_000;
-
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Argument {
     /// The invariant holds in the first so many states of every run, and after any so many states in which it holds.
@@ -117,7 +114,7 @@ impl Prover {
             let is_waiting = self.induction.as_ref().is_some_and(|induction| induction.span > depth.max(1));
             let ready = (usize::from(is_waiting)..2).filter(|&index| self.accounts[index].resumes_at <= allowance);
             let index = ready.min_by_key(|&index| self.accounts[index].spent)?;
-            let mut budget = Budget { stop, limit: LEAST_QUERY_WORK.max(allowance / 4), spent: 0 };
+            let mut budget = Budget { stop, limit: self.options.tuning.least_query_work.max(allowance / 4), spent: 0 };
             let (terms, system, options) = (&mut self.terms[index], &self.system, &self.options);
             let turn = if index == 0 {
                 self.induction.get_or_insert_with(|| Induction::new(terms, system, options)).turn(
@@ -144,7 +141,7 @@ impl Prover {
 
     fn confirm(&self, index: usize, lemmas: &[Term], span: usize, allowance: u64, stop: &Stop) -> Option<Proof> {
         let mut proof = Proof::new(self.terms[index].clone(), &self.system, lemmas, Argument::Induction(span));
-        let work_limit = Some(allowance.saturating_mul(16).saturating_add(100 * LEAST_QUERY_WORK));
+        let work_limit = Some(allowance.saturating_mul(16).saturating_add(100 * self.options.tuning.least_query_work));
         let task = Task {
             system: &self.system,
             depths: Depths::default(),

@@ -20,7 +20,11 @@ enum Shape {
 
 /// The answer, and the work that it took.
 fn solve(shape: Shape, sort: Sort, range: &Range, length: usize, seed: u64) -> (Answer, u64) {
-    let (mut terms, mut solver, mut random) = (Terms::new(), Solver::new(Options::default()), Rng::with_seed(seed));
+    let (mut terms, mut solver, mut random) = (
+        Terms::new(),
+        Solver::new(Options { checking: (length < 1000).then(Default::default), ..Options::default() }),
+        Rng::with_seed(seed),
+    );
     let mut declare = |terms: &mut Terms, range: Range| {
         let variable = terms.variable(Variable { name: "x".into(), sort, range });
         solver.declare(terms, variable);

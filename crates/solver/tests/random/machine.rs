@@ -6,7 +6,7 @@ use isat3_term::{
 };
 
 use crate::generator::{Arithmetic, Generator};
-use crate::{WORK, holds, solver_for};
+use crate::{WORK, checking, holds, options, solver_for};
 
 const MODES: [Rounding; 5] =
     [Rounding::NearestEven, Rounding::NearestAway, Rounding::Up, Rounding::Down, Rounding::TowardZero];
@@ -99,11 +99,15 @@ fn machine_problems_agree_with_enumeration() {
             let values = |n: i32| [Value::Float(x), Value::Float(y), Value::Number(n.into())];
             points.extend((-7..=6).map(|n| generator.variables.iter().copied().zip(values(n)).collect()));
         }
-        let mut solvers = [Method::All, Method::Intervals, Method::Bits].map(|method| solver_for(&generator, method));
-        let mut relaxed = solver_for(&generator, Method::Reals);
-        for _ in 0..3 {
-            let formula = generator.machine_formula(2);
-
+        let formulas = [(); 3].map(|()| generator.machine_formula(2));
+        // A solution of as many formulas as possible is audited for the longest.
+        let planted =
+            (1..=3).rev().find_map(|count| points.iter().find(|point| holds(&generator, &formulas[..count], point)));
+        let checking = checking(&generator, planted);
+        let solver = |method| solver_for(&generator, options(seed, method, checking.clone()));
+        let (mut solvers, mut relaxed) =
+            ([Method::All, Method::Intervals, Method::Bits].map(solver), solver(Method::Reals));
+        for formula in formulas {
             points.retain(|point| holds(&generator, &[formula], point));
             for solver in &mut solvers {
                 solver.assert(&generator.terms, formula);

@@ -3,16 +3,33 @@
 mod chains;
 mod generator;
 mod machine;
+mod planted;
+
+use std::sync::Arc;
 
 use generator::{Arithmetic, Generator};
 use isat3_certify::Claim;
-use isat3_solver::{Answer, Method, Options, Solver, Stop};
+use isat3_solver::{Answer, Checking, Method, Options, Solver, Stop, Tuning};
 use isat3_term::{Assignment, Op, Range, Sort, Term, Value};
 
 const WORK: Option<u64> = Some(1_000_000);
 
-fn solver_for(generator: &Generator, method: Method) -> Solver {
-    let mut solver = Solver::new(Options { method, ..Options::default() });
+/// Every other seed has random parameters. All inferences are audited.
+fn options(seed: u64, method: Method, checking: Arc<Checking>) -> Options {
+    let tuning = if seed.is_multiple_of(2) { Tuning::DEFAULT } else { Tuning::random(seed) }.leak();
+    Options { method, tuning, checking: Some(checking), ..Options::default() }
+}
+
+/// The audit's view of a point.
+fn checking(generator: &Generator, point: Option<&Assignment>) -> Arc<Checking> {
+    let named = |(&variable, value): (&Term, &Value)| {
+        (generator.terms.as_variable(variable).unwrap().name.clone(), value.clone())
+    };
+    Arc::new(Checking::with_solution(point.into_iter().flatten().map(named).collect()))
+}
+
+fn solver_for(generator: &Generator, options: Options) -> Solver {
+    let mut solver = Solver::new(options);
     generator.variables.iter().for_each(|&variable| solver.declare(&generator.terms, variable));
     solver
 }
@@ -33,7 +50,14 @@ fn finite_problems_agree_with_enumeration_through_a_sequence_of_calls() {
             generator.variables.iter().copied().zip(values).collect()
         };
         let mut points: Vec<Assignment> = (0..125).map(point).collect();
-        let mut solver = solver_for(&generator, if seed % 2 == 0 { Method::All } else { Method::Intervals });
+        let mut solver = solver_for(
+            &generator,
+            options(
+                seed,
+                [Method::All, Method::Intervals][seed as usize / 2 % 2],
+                checking(&generator, points.get(seed as usize % 125)),
+            ),
+        );
         for _ in 0..4 {
             let (asserted, assumed) = (generator.formula(2), [generator.formula(1), generator.formula(0)]);
             solver.assert(&generator.terms, asserted);
@@ -48,69 +72,6 @@ fn finite_problems_agree_with_enumeration_through_a_sequence_of_calls() {
         }
     }
     assert!(verdicts.iter().all(|&count| count > 200), "{verdicts:?}");
-}
-
-/// Plants a solution, often on the very boundary of the constraints, and counts how often one is found.
-fn planted(arithmetic: Arithmetic, range: &Range, seeds: u64) -> u64 {
-    planted_for(Method::All, arithmetic, range, seeds)
-}
-
-fn planted_for(method: Method, arithmetic: Arithmetic, range: &Range, seeds: u64) -> u64 {
-    let mut found = 0;
-    for seed in 0..seeds {
-        let sorts = [Sort::Real, Sort::Real, Sort::Real, Sort::Int, Sort::Bool];
-        let mut generator = Generator::new(seed, arithmetic, &sorts, range);
-        let values = sorts.map(|sort| match sort {
-            Sort::Bool => Value::Bool(generator.random.bool()),
-            Sort::Int => Value::Number(generator.rational().floor()),
-            _ => Value::Number(generator.rational()),
-        });
-        let point: Assignment = generator.variables.iter().copied().zip(values).collect();
-        let mut solver = solver_for(&generator, method);
-        for round in 0..14 {
-            let formula = generator.formula(round % 3 / 2);
-            let negation = generator.terms.not(formula);
-            let pinned = pinned_to_its_value(&mut generator, &point, round);
-            let true_ones =
-                [formula, negation].into_iter().chain(pinned).filter(|&formula| holds(&generator, &[formula], &point));
-            true_ones.for_each(|formula| solver.assert(&generator.terms, formula));
-        }
-        match solver.solve(&generator.terms, &[], &Stop::default(), WORK) {
-            Answer::Unsatisfiable => panic!("seed {seed} has a solution"),
-            answer => found += u64::from(matches!(answer, Answer::Satisfiable(_))),
-        }
-    }
-    found
-}
-
-/// In some rounds, `term <= the same term at the point`.
-fn pinned_to_its_value(generator: &mut Generator, point: &Assignment, round: u32) -> Option<Term> {
-    let term = generator.number(2);
-    let constant = |(&variable, value): (&Term, &Value)| (variable, generator.terms.constant(value));
-    let mut images = point.iter().map(constant).collect();
-    let at_point = generator.terms.substitute(term, &mut images);
-    round
-        .is_multiple_of(3)
-        .then(|| generator.terms.apply(if round == 0 { Op::Equal } else { Op::LessEq }, &[term, at_point]))
-}
-
-#[test]
-fn linear_problems_with_a_planted_solution_are_all_solved() {
-    assert_eq!(planted(Arithmetic::Linear, &Range::closed(-4, 4), 400), 400);
-    assert_eq!(planted(Arithmetic::Linear, &Range::default(), 200), 200);
-}
-
-#[test]
-fn nonlinear_problems_with_a_planted_solution_are_never_refuted_and_mostly_solved() {
-    assert!(planted(Arithmetic::Algebraic, &Range::closed(-4, 4), 300) > 270);
-    assert!(planted(Arithmetic::Algebraic, &Range::default(), 100) > 85);
-    assert!(planted(Arithmetic::Transcendental, &Range::closed(-4, 4), 200) > 140);
-}
-
-#[test]
-fn single_engines_never_refute_a_planted_solution() {
-    assert!(planted_for(Method::Cord, Arithmetic::Algebraic, &Range::closed(-4, 4), 150) > 25);
-    assert!(planted_for(Method::Bits, Arithmetic::Linear, &Range::closed(-4, 4), 150) > 30);
 }
 
 /// Jobs exchange what they learn, so one wrong clause would mislead them all.

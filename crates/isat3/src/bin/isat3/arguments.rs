@@ -136,6 +136,10 @@ pub struct Arguments {
     #[arg(long, value_name = "ERROR", value_parser = numbers::real, allow_hyphen_values = true, help_heading = "Engines")]
     cord_precision: Option<f64>,
 
+    /// Switches for tests and fuzzing, which are not stable
+    #[arg(long, hide = true, value_delimiter = ',')]
+    testing: Vec<String>,
+
     /// Read FILE as C, and report which of its blocks are dead
     #[arg(long, help_heading = "Dead code", conflicts_with_all = ["isat_solver", "table", "csv", "plot", "invariant"])]
     pub dead_code: bool,
@@ -249,6 +253,7 @@ impl Arguments {
         settings.set_jobs(self.jobs)?;
         settings.set_memory_limit(self.max_memory);
         settings.set_proofs(!self.no_proofs);
+        self.testing.iter().try_for_each(|item| settings.set_for_testing(item))?;
         Ok(settings)
     }
 
