@@ -5,8 +5,6 @@ use cadical_sys::{CaDiCal, Status, Terminator};
 use crate::circuit::{Bit, Circuit, Gate};
 
 const WORK_PER_GATE: u64 = 130;
-/// A disjunction is flattened into one clause up to this length.
-const LONGEST_CLAUSE: usize = 64;
 
 const WORK_PER_CONFLICT: u64 = 300;
 
@@ -73,7 +71,9 @@ impl Sat {
         let (mut pending, mut clause) = (vec![bit], Vec::new());
         while let Some(bit) = pending.pop() {
             match circuit.gates[bit.gate()] {
-                Gate::And(inputs) if bit.is_negated() && pending.len() + clause.len() < LONGEST_CLAUSE => {
+                Gate::And(inputs)
+                    if bit.is_negated() && pending.len() + clause.len() < circuit.tuning.longest_flat_clause =>
+                {
                     pending.extend(inputs.map(|input| !input))
                 }
                 _ => clause.push(self.literal(bit)),

@@ -1,6 +1,7 @@
 //! The incremental search: build, solve, and refine or widen. It can pause anywhere and go on later.
 
 use isat3_term::{Assignment, Range, Term, Terms};
+use isat3_tuning::Tuning;
 
 use crate::Multiplier;
 use crate::blast::{Blaster, Unsupported, Widths};
@@ -28,8 +29,8 @@ pub struct Search {
     multiplier: Multiplier,
     blaster: Blaster,
     sat: Sat,
-    /// How many variables and assertions are scheduled.
-    known: (usize, usize),
+    scheduled_variables: usize,
+    scheduled_assertions: usize,
     /// Conjuncts of the assertions whose bits are not required yet. With narrow variables they stay here and are assumed,
     /// so that a refutation can name them.
     conjuncts: Vec<Term>,
@@ -41,12 +42,13 @@ pub struct Search {
 }
 
 impl Search {
-    pub fn new(multiplier: Multiplier) -> Self {
+    pub fn new(multiplier: Multiplier, tuning: &'static Tuning) -> Self {
         Search {
             multiplier,
-            blaster: Blaster::new(multiplier, Widths::default()),
+            blaster: Blaster::new(multiplier, tuning, Widths::default()),
             sat: Sat::new(),
-            known: (0, 0),
+            scheduled_variables: 0,
+            scheduled_assertions: 0,
             conjuncts: Vec::new(),
             is_hopeless: false,
             effort: 0,
@@ -64,14 +66,16 @@ impl Search {
         if self.is_hopeless {
             return;
         }
-        let conjuncts: Vec<Term> = question.assertions[self.known.1..]
+        let conjuncts: Vec<Term> = question.assertions[self.scheduled_assertions..]
             .iter()
             .flat_map(|&assertion| question.terms.conjuncts(assertion))
             .collect();
         conjuncts.iter().for_each(|&conjunct| self.blaster.note_definition(question.terms, conjunct));
-        self.blaster.schedule(&[&question.variables[self.known.0..], &conjuncts, question.assumptions].concat());
+        self.blaster
+            .schedule(&[&question.variables[self.scheduled_variables..], &conjuncts, question.assumptions].concat());
         self.conjuncts.extend(conjuncts);
-        (self.known, self.effort) = ((question.variables.len(), question.assertions.len()), 0);
+        (self.scheduled_variables, self.scheduled_assertions) = (question.variables.len(), question.assertions.len());
+        self.effort = 0;
     }
 
     /// Works until there is an outcome, work reaches `pause`, or `interrupt` says so. Work may overshoot by a fraction
@@ -140,8 +144,10 @@ impl Search {
 
     /// Forgets the circuit, but not the widths.
     fn clear(&mut self) {
-        self.blaster = Blaster::new(self.multiplier, std::mem::take(&mut self.blaster.widths));
-        (self.sat, self.known, self.conjuncts) = (Sat::new(), (0, 0), Vec::new());
+        self.blaster =
+            Blaster::new(self.multiplier, self.blaster.circuit.tuning, std::mem::take(&mut self.blaster.widths));
+        (self.sat, self.conjuncts) = (Sat::new(), Vec::new());
+        (self.scheduled_variables, self.scheduled_assertions) = (0, 0);
         self.work += 20_000;
     }
 }

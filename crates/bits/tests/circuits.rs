@@ -48,7 +48,7 @@ fn check_with(multiplier: Multiplier, operands: &[Operand], build: impl Fn(&mut 
     let mut terms = Terms::new();
     let variables: Vec<Term> =
         operands.iter().map(|operand| variable(&mut terms, operand.0, operand.1.clone())).collect();
-    let (result, mut search) = (build(&mut terms, &variables), Search::new(multiplier));
+    let (result, mut search) = (build(&mut terms, &variables), Search::new(multiplier, Default::default()));
     for mut code in 0..operands.iter().map(|operand| operand.2.len()).product() {
         let (mut point, mut assumptions) = (Assignment::default(), Vec::new());
         for (&variable, Operand(_, _, values)) in variables.iter().zip(operands) {
@@ -249,7 +249,7 @@ fn narrow_variables_grow_until_there_is_a_solution_and_never_refute() {
         let x = variable(&mut terms, sort, Range::default());
         let sides = [terms.apply(Op::Mul, &[x, x]), terms.number(square)];
         let equation = terms.apply(Op::Equal, &sides);
-        match solve(&mut Search::new(Multiplier::default()), &terms, &[x], &[equation], &[]) {
+        match solve(&mut Search::new(Multiplier::default(), Default::default()), &terms, &[x], &[equation], &[]) {
             Outcome::Solution(point) => {
                 assert_eq!(isat3_certify::evaluate(&terms, &point, &[equation]), [Some(Value::Bool(true))])
             }

@@ -3,10 +3,10 @@
 use std::sync::Arc;
 
 use isat3_certify::Claim;
+use isat3_host::Stop;
 use isat3_term::{Sort, Term, Terms};
 use rustc_hash::FxHashSet;
 
-use crate::Stop;
 use crate::answer::Answer;
 use crate::audit::Checking;
 use crate::control::{Halt, Options};

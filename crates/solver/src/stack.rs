@@ -5,9 +5,9 @@
 //! learns: the constraints of a level hold under a switch, which is assumed until the level is popped and denied after
 //! that. It goes first, for about as long as building the flat one would take, and then works in that one's pauses.
 
+use isat3_host::Stop;
 use isat3_term::{Range, Sort, Term, TermMap, Terms, Variable};
 
-use crate::Stop;
 use crate::answer::Answer;
 use crate::control::Options;
 use crate::solver::Solver;

@@ -181,7 +181,7 @@ table! {
 
     // Relaxations and circuits.
     /// Up to this size a float's rounding error is bounded by a constant, which needs no case split. Beyond, it is relative.
-    modest_bits: u32 = 40, 0..=1000;
+    modest_bits: u32 = 40, 0..=63;
     /// A circuit with narrow variables is only a gamble, so one with more gates is not built.
     narrow_gates: usize = 400_000, 1000..=3_000_000;
     /// Products and quotients with a shorter factor or divisor are built at once, rather than on demand.

@@ -6,6 +6,7 @@ mod numbers;
 mod variables;
 
 use isat3_term::{Op, Sort, Term, TermMap, Terms};
+use isat3_tuning::Tuning;
 use rustc_hash::FxHashSet;
 
 use crate::circuit::{Bit, Circuit, Float};
@@ -15,8 +16,6 @@ pub use variables::Widths;
 
 /// Larger circuits are not built: CaDiCaL needs about half a kilobyte for each gate.
 const MAX_GATES: usize = 3_000_000;
-/// The same for one with narrow variables, which is only a gamble.
-const MAX_NARROW_GATES: usize = 400_000;
 /// No operator takes more gates than this, because one is built without a pause.
 const MAX_GATES_AT_ONCE: usize = 300_000;
 const WORK_PER_GATE: u64 = 10;
@@ -65,10 +64,10 @@ pub struct Blaster {
 }
 
 impl Blaster {
-    pub fn new(multiplier: Multiplier, widths: Widths) -> Self {
+    pub fn new(multiplier: Multiplier, tuning: &'static Tuning, widths: Widths) -> Self {
         let (signals, definitions, narrow, pending, opened, siblings) = Default::default();
         Blaster {
-            circuit: Circuit::new(multiplier),
+            circuit: Circuit::new(multiplier, tuning),
             widths,
             signals,
             definitions,
@@ -107,7 +106,7 @@ impl Blaster {
         while *work < pause {
             let Some((term, is_ready)) = self.pending.pop() else { return Ok(true) };
             let before = self.circuit.gates.len();
-            if before > if self.is_exact() { MAX_GATES } else { MAX_NARROW_GATES } {
+            if before > if self.is_exact() { MAX_GATES } else { self.circuit.tuning.narrow_gates } {
                 return Err(Unsupported);
             }
             if self.signals.contains_key(&term) {

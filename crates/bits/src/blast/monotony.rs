@@ -6,9 +6,6 @@ use rustc_hash::FxHashMap;
 
 use super::Blaster;
 
-/// Each operation is related to so many earlier ones, which keeps the circuit linear in size.
-const NEIGHBOURS: usize = 3;
-
 /// By operator and shared operand: each other operand with its result.
 pub type Siblings = FxHashMap<(FloatOp, Term), Vec<[Term; 2]>>;
 
@@ -25,7 +22,7 @@ impl Blaster {
                 (self.siblings.entry((op, shared)).or_default(), &mut self.circuit, |term: Term| {
                     self.signals[&term].0.float()
                 });
-            for &other in earlier.iter().rev().take(NEIGHBOURS) {
+            for &other in earlier.iter().rev().take(circuit.tuning.monotony_neighbours) {
                 let reverses = circuit.and(float(shared).negative, (!matches!(op, FloatOp::Add(_))).into());
                 for [[low, low_result], [high, high_result]] in
                     [[[own, result], other], [other, [own, result]]].map(|pairs| pairs.map(|pair| pair.map(float)))

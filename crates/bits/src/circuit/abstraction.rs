@@ -9,8 +9,6 @@ use rug::Integer;
 use super::multiply::product_range;
 use super::{Bit, Circuit, Int};
 
-/// Operations with a shorter factor or divisor are built at once.
-const SHORTEST_FACTOR: usize = 12;
 /// So many of the lowest bits are exact from the start.
 const EXACT_BITS: usize = 4;
 /// How many earlier operations are searched for an equal one.
@@ -52,7 +50,7 @@ pub struct AbstractDivision {
 impl Circuit {
     fn is_worth_deferring(&self, operand: &Int) -> bool {
         !matches!(self.multiplier, Multiplier::ShiftAdd | Multiplier::Recoded)
-            && operand.bits.len() >= SHORTEST_FACTOR
+            && operand.bits.len() >= self.tuning.shortest_abstract_factor
             && operand.as_constant().is_none()
     }
 

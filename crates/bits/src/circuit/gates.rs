@@ -2,6 +2,7 @@
 
 use std::ops::Not;
 
+use isat3_tuning::Tuning;
 use rustc_hash::FxHashMap;
 
 use super::abstraction::{AbstractDivision, AbstractProduct, Multiplier};
@@ -73,18 +74,20 @@ pub struct Circuit {
     pub required: Vec<Bit>,
     /// Bits whose values will be read, and of which it has not been told yet.
     pub observed: Vec<Bit>,
+    pub tuning: &'static Tuning,
     pub(super) multiplier: Multiplier,
     pub(super) abstract_products: Vec<AbstractProduct>,
     pub(super) abstract_divisions: Vec<AbstractDivision>,
 }
 
 impl Circuit {
-    pub fn new(multiplier: Multiplier) -> Self {
+    pub fn new(multiplier: Multiplier, tuning: &'static Tuning) -> Self {
         Circuit {
             gates: vec![Gate::Input],
             known: FxHashMap::default(),
             required: Vec::new(),
             observed: Vec::new(),
+            tuning,
             multiplier,
             abstract_products: Vec::new(),
             abstract_divisions: Vec::new(),

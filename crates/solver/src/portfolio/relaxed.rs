@@ -26,7 +26,7 @@ impl RelaxationEngine {
     pub fn new(scheme: impl Scheme + 'static, options: &Options) -> Self {
         RelaxationEngine {
             scheme: Box::new(scheme),
-            relaxation: Relaxation::default(),
+            relaxation: Relaxation { tuning: options.tuning, ..Relaxation::default() },
             intervals: IntervalEngine::new(options, Strategy::Split, 0),
             translated: Told::default(),
             assumptions: None,

@@ -130,7 +130,7 @@ impl Portfolio {
         }
         let engine = self.others[kind as usize].get_or_insert_with(|| match kind {
             EngineKind::Sampling => Box::new(SamplingEngine::new(options.tuning, seed)),
-            EngineKind::Bits => Box::new(isat3_bits::Search::new(options.multiplier)),
+            EngineKind::Bits => Box::new(isat3_bits::Search::new(options.multiplier, options.tuning)),
             EngineKind::Cord => Box::new(RelaxationEngine::new(Cord::new(options.cord_precision), options)),
             EngineKind::Reals => Box::new(RelaxationEngine::new(Reals::default(), options)),
             EngineKind::Splitting | EngineKind::Linearizing => {

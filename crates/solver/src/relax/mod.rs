@@ -4,6 +4,7 @@ mod cord;
 mod reals;
 
 use isat3_term::{Assignment, Division, IntOp, Op, Range, Sort, Term, TermMap, Terms, Value, Variable};
+use isat3_tuning::Tuning;
 use rug::Rational;
 
 use crate::search::Search;
@@ -14,6 +15,7 @@ pub use reals::Reals;
 /// A formula in an arena of its own.
 #[derive(Default)]
 pub struct Relaxation {
+    pub tuning: &'static Tuning,
     pub terms: Terms,
     /// What stands for each term of the problem.
     pub images: TermMap<Term>,

@@ -13,8 +13,6 @@ use rustc_hash::FxHashSet;
 use super::{Relaxation, Scheme};
 use crate::search::Search;
 
-/// Up to this size a result's error is bounded by a constant, which needs no case split. Beyond, it is relative.
-const MODEST_BITS: u32 = 40;
 /// A bound on the error that is smaller than 2 to this power only makes for long numbers.
 const LEAST_ERROR: i32 = -150;
 
@@ -203,7 +201,7 @@ fn rounding_error(target: &mut Relaxation, result: Term, size: Rational, format:
         Rational::from(2) >> (format.precision() as i32 + halvings),
         Rational::from(1) << (format.least_exponent() - halvings).max(LEAST_ERROR),
     );
-    if size <= 1u64 << MODEST_BITS {
+    if size <= 1u64 << target.tuning.modest_bits {
         let binade =
             Rational::from(1) << (size.numer().significant_bits() as i32 - size.denom().significant_bits() as i32);
         return target.terms.number((binade * share).max(least));
