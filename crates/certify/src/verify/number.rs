@@ -10,6 +10,7 @@ use crate::span::Span;
 
 /// A product stays exact while one factor is at most this long, so sizes grow only linearly.
 const SHORT_BITS: u32 = 2048;
+const WIDEST_WORD_BITS: u32 = 1 << 18;
 const LONGEST_POWER_BITS: u64 = 1 << 22;
 
 #[derive(Clone)]
@@ -83,6 +84,10 @@ impl<S: Span> Number<S> {
     pub fn mul(&self, other: &Self, precision: u32) -> Self {
         match (self, other) {
             (Exact(a), Exact(b)) if bits(a).min(bits(b)) <= SHORT_BITS => Exact((a * b).complete()),
+            // Machine integers wrap only if they are exact.
+            (Exact(a), Exact(b)) if a.is_integer() && b.is_integer() && bits(a).max(bits(b)) <= WIDEST_WORD_BITS => {
+                Exact((a * b).complete())
+            }
             (Exact(zero), _) | (_, Exact(zero)) if zero.is_zero() => Exact(Rational::new()),
             _ => Within(self.span(precision).mul(&other.span(precision))),
         }
