@@ -8,6 +8,7 @@ use rug::{Integer, Rational};
 
 use super::evaluate::{Evaluated, Known};
 use super::number::{Missing, Number};
+use super::rounding::{to_float, to_whole};
 use crate::span::Span;
 
 fn whole<S>(value: Integer) -> Evaluated<S> {
@@ -35,7 +36,7 @@ fn exact_integer<S>(known: &Known<S>) -> Result<Integer, Missing> {
 
 pub fn integer<S: Span>(op: IntOp, operands: &[&Known<S>]) -> Evaluated<S> {
     if let (IntOp::Floor, Known::Number(number)) = (op, operands[0]) {
-        return whole(steady(number, |value| Rounding::Down.to_integer(value))?);
+        return whole(steady(number, |value| to_whole(value, Rounding::Down))?);
     }
     let (a, b) = (exact_integer(operands[0])?, exact_integer(operands[operands.len() - 1])?);
     whole(match op {
@@ -56,7 +57,7 @@ pub fn float<S: Span>(op: FloatOp, operands: &[&Known<S>]) -> Evaluated<S> {
     let value = |known: &&Known<S>| if let Known::Float(value) = known { Ok(*value) } else { Err(Missing::Unknown) };
     let floats: Vec<FloatValue> = match (op, operands[0]) {
         (FloatOp::Convert(format, rounding), Known::Number(number)) => {
-            return steady(number, |value| FloatValue::round(format, value, rounding)).map(Known::Float);
+            return steady(number, |value| to_float(format, value, rounding)).map(Known::Float);
         }
         (FloatOp::FromBits(format), bits) => {
             return Ok(Known::Float(FloatValue::from_bits(format, exact_integer(bits)?.to_u128_wrapping())));
@@ -71,7 +72,7 @@ pub fn float<S: Span>(op: FloatOp, operands: &[&Known<S>]) -> Evaluated<S> {
         FloatOp::LessEq => return Ok(Known::Truth(order.is_some_and(Ordering::is_le))),
         FloatOp::Equal => return Ok(Known::Truth(order.is_some_and(Ordering::is_eq))),
         FloatOp::ToWord(word, rounding) => {
-            return whole(wrap(rounding.to_integer(&a.to_rational().unwrap_or_default()), word));
+            return whole(wrap(to_whole(&a.to_rational().unwrap_or_default(), rounding), word));
         }
         FloatOp::ToReal => {
             return a.to_rational().map(|value| Known::Number(Number::Exact(value))).ok_or(Missing::Undefined);
@@ -96,12 +97,12 @@ pub fn float<S: Span>(op: FloatOp, operands: &[&Known<S>]) -> Evaluated<S> {
         FloatOp::Convert(target, rounding) => Signed::from(a).round(FloatValue::nan(target), rounding),
         FloatOp::RoundToIntegral(rounding) => a
             .to_rational()
-            .map_or(a, |value| Signed::new(rounding.to_integer(&value).into(), a.is_negative()).round(a, rounding)),
+            .map_or(a, |value| Signed::new(to_whole(&value, rounding).into(), a.is_negative()).round(a, rounding)),
         FloatOp::Sqrt(rounding) => square_root(a, rounding),
         FloatOp::Remainder => match (a.to_rational(), b.to_rational()) {
             (Some(_), None) => a,
             (Some(x), Some(y)) if !y.is_zero() => {
-                let multiple = Rounding::NearestEven.to_integer(&(x.clone() / &y));
+                let multiple = to_whole(&(x.clone() / &y), Rounding::NearestEven);
                 Signed::new(x - y * multiple, a.is_negative()).round(a, Rounding::NearestEven)
             }
             _ => FloatValue::nan(format),
@@ -124,11 +125,7 @@ fn square_root(a: FloatValue, rounding: Rounding) -> FloatValue {
             // Far more bits than any tie needs; a remainder adds half a unit, which rounds like the true root.
             let shift = a.format.precision() + 4 + a.format.least_exponent().unsigned_abs();
             let (root, remainder) = (value << (2 * shift)).into_numer_denom().0.sqrt_rem(Integer::new());
-            FloatValue::round(
-                a.format,
-                &(Rational::from(2 * root + u8::from(!remainder.is_zero())) >> (shift + 1)),
-                rounding,
-            )
+            to_float(a.format, &(Rational::from(2 * root + u8::from(!remainder.is_zero())) >> (shift + 1)), rounding)
         }
     }
 }
@@ -184,7 +181,7 @@ impl Signed {
         match self.value {
             None => FloatValue::infinity(like.format, self.negative),
             Some(zero) if zero.is_zero() => FloatValue::zero(like.format, self.negative),
-            Some(value) => FloatValue::round(like.format, &value, rounding),
+            Some(value) => to_float(like.format, &value, rounding),
         }
     }
 }

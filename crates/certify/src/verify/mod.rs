@@ -9,6 +9,7 @@ mod evaluate;
 mod gradient;
 mod machine;
 mod number;
+mod rounding;
 mod system;
 
 use std::cmp::Ordering::{Greater, Less};
