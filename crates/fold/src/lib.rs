@@ -1,16 +1,21 @@
-//! Builds terms, and folds constants on the way. The front ends for C and SMT-LIB need to see constants as such.
+//! Evaluates terms exactly, and builds them with constants folded.
 //!
-//! Some rules assume that operands are defined wherever their value matters, as both front ends ensure.
+//! The front ends for C and SMT-LIB need to see constants as such. Some rules of the `Folder` assume that operands are
+//! defined wherever their value matters, as both front ends ensure.
 
+mod exact;
 mod patience;
 
 use isat3_term::{FloatOp, IntOp, Op, Sort, Term, Terms, Word};
 use rug::Rational;
 
+pub use exact::{NoValue, ValueRef, evaluate, length, operate};
 pub use patience::Patience;
 
 /// A sum or product of constants with more machine words than this is folded pair by pair, so that it can be given up.
 const WORDS_AT_ONCE: usize = 1024;
+/// A product or quotient is folded while at most one factor is longer than this, so that squaring comes to an end.
+const LONG_FACTOR_BITS: u32 = 1 << 18;
 
 pub struct Folder {
     pub terms: Terms,
@@ -60,8 +65,13 @@ impl Folder {
         if !self.patience.spend(words) {
             return term;
         }
-        let value = isat3_certify::evaluate(&self.terms, &Default::default(), &[term]).remove(0);
-        let folded = value.map_or(term, |value| self.terms.constant(&value));
+        let is_long = |&&it: &&Term| self.terms.as_number(it).is_some_and(|value| length(value) > LONG_FACTOR_BITS);
+        if matches!(op, Op::Mul | Op::Div) && operands.iter().filter(is_long).count() > 1 {
+            return term;
+        }
+        let values: Vec<ValueRef> = operands.iter().filter_map(|&operand| ValueRef::of(&self.terms, operand)).collect();
+        let max_bits = if matches!(op, Op::Pow(_)) { exact::MAX_RESULT_BITS } else { u32::MAX };
+        let folded = operate(op, &values, max_bits).map_or(term, |value| self.terms.constant(&value));
         self.patience.spend(self.words(folded));
         folded
     }

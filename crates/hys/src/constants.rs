@@ -3,8 +3,9 @@
 //! Every term is evaluated once, after its operands. So a constant that grows through any chain of defines, products
 //! and powers is refused at the step where it passes the limit, before anything tries to fold it.
 
-use isat3_term::{Function, Op, Range, Term, Terms};
-use rug::{Integer, Rational, ops::Pow};
+use isat3_fold::{NoValue, ValueRef, length, operate};
+use isat3_term::{Function, Op, Range, Sort, Term, Terms, Value};
+use rug::Rational;
 
 use crate::limits::{Excess, LONG_CONSTANT_BITS, MAX_CONSTANT_BITS, MAX_LONG_CONSTANT_BITS};
 
@@ -78,7 +79,7 @@ impl Constants {
             if work > MAX_LONG_CONSTANT_BITS {
                 return Err(Excess::AllConstants);
             }
-            let value = evaluate(terms.op(term), &operands)?;
+            let value = evaluate(terms, term, &operands)?;
             self.charge(work + value.as_ref().map_or(Ok(0), cost)?)?;
             if let Some(value) = value {
                 return Ok(Fact::Computed(Box::new(value)));
@@ -90,7 +91,7 @@ impl Constants {
     fn open(&self, terms: &Terms, term: Term) -> Result<Fact, Excess> {
         let factor = |&operand: &Term| match self.facts[operand.index()] {
             Some(Fact::Open { factor_bits }) => factor_bits,
-            _ => self.value(terms, operand).map_or(0, |value| u64::from(bits(value) - 1)),
+            _ => self.value(terms, operand).map_or(0, |value| u64::from(length(value) - 1)),
         };
         let factor_bits = match terms.op(term) {
             Op::Neg | Op::Abs | Op::Mul | Op::Div => terms.operands(term).iter().map(factor).sum(),
@@ -107,73 +108,33 @@ impl Constants {
     }
 }
 
-/// At least 1.
-fn bits(value: &Rational) -> u32 {
-    value.numer().significant_bits().max(value.denom().significant_bits())
-}
-
 fn within_limit(bits: u64) -> Result<(), Excess> {
     if bits > u64::from(MAX_CONSTANT_BITS) { Err(Excess::OneConstant) } else { Ok(()) }
 }
 
 /// What a value takes from the allowance for long constants.
 fn cost(value: &Rational) -> Result<u64, Excess> {
-    let bits = bits(value);
+    let bits = length(value);
     within_limit(bits.into())?;
     Ok(if bits > LONG_CONSTANT_BITS { bits.into() } else { 0 })
 }
 
+/// The operators of constant expressions. Machine arithmetic and most elementary functions are left to the solver.
+fn is_evaluated(op: Op) -> bool {
+    matches!(op, Op::Apply(Function::Exp2 | Function::Exp10)) || !matches!(op, Op::Apply(_) | Op::Int(_) | Op::Float(_))
+}
+
 /// `None` if the result is undefined or not known to be rational.
-fn evaluate(op: Op, operands: &[&Rational]) -> Result<Option<Rational>, Excess> {
-    let truth = |holds: bool| Rational::from(u8::from(holds));
-    let fold = |start: u8, step: fn(Rational, &Rational) -> Rational| {
-        operands.iter().try_fold(Rational::from(start), |so_far, operand| {
-            let next = step(so_far, operand);
-            within_limit(bits(&next).into()).map(|()| next)
-        })
-    };
-    Ok(Some(match (op, operands) {
-        (Op::Bool(value), _) => truth(value),
-        (Op::Not, [a]) => truth(a.is_zero()),
-        (Op::And, _) => truth(operands.iter().all(|a| !a.is_zero())),
-        (Op::Or, _) => truth(operands.iter().any(|a| !a.is_zero())),
-        (Op::Xor | Op::NotEqual, [a, b]) => truth(a != b),
-        (Op::Equal, [a, b]) => truth(a == b),
-        (Op::Less, [a, b]) => truth(a < b),
-        (Op::LessEq, [a, b]) => truth(a <= b),
-        (Op::Ite, &[condition, a, b]) => (if condition.is_zero() { b } else { a }).clone(),
-        (Op::Indicator, &[a]) => a.clone(),
-        (Op::Add, _) => fold(0, |sum, a| sum + a)?,
-        (Op::Mul, _) => fold(1, |product, a| product * a)?,
-        (Op::Neg, &[a]) => -a.clone(),
-        (Op::Abs, &[a]) => a.clone().abs(),
-        (Op::Min, &[a, b]) => a.min(b).clone(),
-        (Op::Max, &[a, b]) => a.max(b).clone(),
-        (Op::Div, &[a, b]) if !b.is_zero() => Rational::from(a / b),
-        (Op::Pow(exponent), &[a]) => {
-            within_limit(u64::from(bits(a) - 1) * u64::from(exponent))?;
-            Rational::from(a.pow(exponent))
-        }
-        (Op::Root(degree), [a]) => return Ok(root(a, degree)),
-        (Op::Apply(Function::Exp2), [a]) => return Ok(whole_power(2, a)),
-        (Op::Apply(Function::Exp10), [a]) => return Ok(whole_power(10, a)),
-        _ => return Ok(None),
-    }))
-}
-
-fn root(value: &Rational, degree: u32) -> Option<Rational> {
-    if value.is_negative() && degree.is_multiple_of(2) {
-        return None;
+fn evaluate(terms: &Terms, term: Term, operands: &[&Rational]) -> Result<Option<Rational>, Excess> {
+    let typed = terms.operands(term).iter().zip(operands).map(|(&operand, value)| match terms.sort(operand) {
+        Sort::Bool => ValueRef::Bool(!value.is_zero()),
+        _ => ValueRef::Number(value),
+    });
+    let op = Some(terms.op(term)).filter(|&op| is_evaluated(op));
+    match op.map(|op| operate(op, &typed.collect::<Vec<_>>(), MAX_CONSTANT_BITS)) {
+        Some(Ok(Value::Bool(truth))) => Ok(Some(u8::from(truth).into())),
+        Some(Ok(Value::Number(number))) => Ok(Some(number)),
+        Some(Err(NoValue::TooLarge)) => Err(Excess::OneConstant),
+        _ => Ok(None),
     }
-    let exact = |number: &Integer| {
-        let (root, remainder) = number.clone().root_rem(Integer::new(), degree);
-        remainder.is_zero().then_some(root)
-    };
-    Some(Rational::from((exact(value.numer())?, exact(value.denom())?)))
-}
-
-/// A huge exponential is no error: like `exp`, it stays a term that intervals can enclose.
-fn whole_power(base: u8, exponent: &Rational) -> Option<Rational> {
-    let exponent = exponent.numer().to_i16().filter(|_| exponent.is_integer())?;
-    Some(Rational::from(base).pow(i32::from(exponent)))
 }
