@@ -59,7 +59,7 @@ fn run_script(
     may_redirect: bool,
 ) -> io::Result<usize> {
     let (options, stop) = (settings.options.clone(), settings.stop_from_now(interrupt));
-    let script = isat3_smtlib::Script {
+    let script = isat3_script::Script {
         options,
         stop,
         time_limit: settings.time_limit,

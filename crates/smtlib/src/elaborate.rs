@@ -1,9 +1,10 @@
 //! S-expressions to terms: binders, annotations and names. The theories do the operators.
 
-use crate::context::{Context, Symbol};
-use crate::fault::{Cause, Checked};
+use crate::bindings::{Binding, Label};
+use crate::elaborator::Elaborator;
+use crate::fault::{Checked, FaultCause};
 use crate::reader::MAX_NESTING;
-use crate::sexp::{Kind, Sexp};
+use crate::sexp::{Sexp, SexpKind};
 use crate::sorts::{Type, Typed};
 
 /// Without indices or limits, these fail only if they are misused.
@@ -12,7 +13,7 @@ const PLAIN_OPERATORS: [&str; 22] = [
     ">=", "to_real", "to_int", "is_int",
 ];
 
-impl Context {
+impl Elaborator {
     /// One that is to be asserted or assumed.
     pub fn formula(&mut self, sexp: &Sexp) -> Checked<isat3_term::Term> {
         let formula = self.term_of_sort(sexp, Type::Bool)?.term;
@@ -29,7 +30,7 @@ impl Context {
         let value = match sexp.items() {
             _ if self.depth > MAX_NESTING => Err(sexp
                 .fault(format_args!("nested too deeply: the limit is {MAX_NESTING} levels"))
-                .because(Cause::Beyond)),
+                .because(FaultCause::Beyond)),
             _ if sexp.is_unread() || !self.fold.patience.spend(1) => Err(sexp.stopped()),
             Some([head, rest @ ..]) => self.compound(sexp, head, rest),
             _ => self.atom(sexp),
@@ -46,13 +47,15 @@ impl Context {
                     .iter()
                     .map(|binding| binding.pair().and_then(|(name, value)| Ok((name, self.term(value)?))));
                 let bindings: Vec<_> = bindings.collect::<Checked<_>>()?;
-                self.with_locals(&bindings, |context| context.term(body))
+                self.with_locals(&bindings, |elaborator| elaborator.term(body))
             }
             (Some("!"), [inner, attributes @ ..]) => {
                 let value = self.term(inner)?;
                 for label in labels(attributes).filter(|_| self.horizon.is_none()).collect::<Vec<_>>() {
-                    self.bind(label, Symbol::Value(value))?;
-                    self.labels.extend((value.ty == Type::Bool).then(|| (label.to_string(), value.term)));
+                    self.bind(label, Binding::Value(value))?;
+                    self.labels.extend(
+                        (value.ty == Type::Bool).then(|| Label { name: label.to_string(), formula: value.term }),
+                    );
                 }
                 Ok(value)
             }
@@ -62,7 +65,7 @@ impl Context {
             }
             (Some("_"), _) => self.operator(sexp, &[]),
             (Some(binder @ ("lambda" | "match")), _) if self.symbol(binder).is_none() => {
-                Err(sexp.fault(format_args!("{binder} is not supported")).because(Cause::Foreign))
+                Err(sexp.fault(format_args!("{binder} is not supported")).because(FaultCause::Foreign))
             }
             _ => match head.items() {
                 Some([word, function, sort]) if word.word() == Some("as") => {
@@ -77,9 +80,9 @@ impl Context {
 
     fn application(&mut self, head: &Sexp, rest: &[Sexp]) -> Checked<Typed> {
         match head.items().is_none().then(|| self.symbol(head.symbol().ok()?)).flatten().cloned() {
-            Some(Symbol::Function(function)) => self.expand(head, &function, rest),
-            Some(Symbol::Value(value)) if rest.is_empty() => Ok(value),
-            Some(Symbol::Unusable(fault)) => Err(fault.moved_to(head)),
+            Some(Binding::Function(function)) => self.expand(head, &function, rest),
+            Some(Binding::Value(value)) if rest.is_empty() => Ok(value),
+            Some(Binding::Unusable(fault)) => Err(fault.moved_to(head.place)),
             _ => {
                 let arguments: Vec<Typed> = rest.iter().map(|argument| self.term(argument)).collect::<Checked<_>>()?;
                 self.operator(head, &arguments)
@@ -97,15 +100,15 @@ impl Context {
     fn atom(&mut self, sexp: &Sexp) -> Checked<Typed> {
         if let Ok(name) = sexp.symbol() {
             match (self.locals.get(name).and_then(|values| values.last()), self.symbol(name)) {
-                (Some(value), _) | (None, Some(Symbol::Value(value))) => return Ok(*value),
-                (None, Some(Symbol::Function(_))) => return Err(sexp.fault(format_args!("{sexp} needs arguments"))),
-                (None, Some(Symbol::Unusable(fault))) => return Err(fault.moved_to(sexp)),
+                (Some(value), _) | (None, Some(Binding::Value(value))) => return Ok(*value),
+                (None, Some(Binding::Function(_))) => return Err(sexp.fault(format_args!("{sexp} needs arguments"))),
+                (None, Some(Binding::Unusable(fault))) => return Err(fault.moved_to(sexp.place)),
                 (None, None) => {}
             }
         }
         match (sexp.word().and_then(|word| self.literal(word)), &sexp.kind) {
             (Some(value), _) => Ok(value),
-            (_, Kind::Text(_)) => Err(sexp.fault("strings are not supported").because(Cause::Foreign)),
+            (_, SexpKind::Text(_)) => Err(sexp.fault("strings are not supported").because(FaultCause::Foreign)),
             _ if self.fold.patience.has_run_out() => Err(sexp.stopped()),
             _ => self.operator(sexp, &[]),
         }
@@ -115,10 +118,10 @@ impl Context {
         let (name, indices) = match head.items() {
             Some([underscore, name, indices @ ..]) if underscore.word() == Some("_") => {
                 let indices = indices.iter().map(Sexp::numeral).collect::<Checked<_>>();
-                (name.symbol()?, indices.map_err(|fault| fault.because(Cause::Beyond))?)
+                (name.symbol()?, indices.map_err(|fault| fault.because(FaultCause::Beyond))?)
             }
             _ => {
-                let invalid = |_| head.fault(format_args!("{head} is not a valid term")).because(Cause::Beyond);
+                let invalid = |_| head.fault(format_args!("{head} is not a valid term")).because(FaultCause::Beyond);
                 (head.symbol().map_err(invalid)?, Vec::new())
             }
         };
@@ -128,12 +131,13 @@ impl Context {
             None if arguments.is_empty() && self.has_unread_labels => Err(head.stopped()),
             // The constants of other theories have indices, or names such as `re.none`.
             None if arguments.is_empty() => {
-                let cause = if indices.is_empty() && !name.contains('.') { Cause::Mistake } else { Cause::Beyond };
+                let cause =
+                    if indices.is_empty() && !name.contains('.') { FaultCause::Mistake } else { FaultCause::Beyond };
                 Err(head.fault(format_args!("{head} is not declared")).because(cause))
             }
             None => {
                 let sorts: Vec<String> = arguments.iter().take(8).map(|argument| argument.ty.to_string()).collect();
-                let cause = if PLAIN_OPERATORS.contains(&name) { Cause::Mistake } else { Cause::Beyond };
+                let cause = if PLAIN_OPERATORS.contains(&name) { FaultCause::Mistake } else { FaultCause::Beyond };
                 Err(head.fault(format_args!("there is no function {head} of ({})", sorts.join(" "))).because(cause))
             }
         }

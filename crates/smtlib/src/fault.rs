@@ -2,10 +2,15 @@
 
 use std::fmt;
 
-use crate::sexp::Sexp;
+/// Both count from 1. A column is a character.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Position {
+    pub line: u32,
+    pub column: u32,
+}
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Cause {
+pub enum FaultCause {
     /// No solver would accept it, so the script means the same without it.
     Mistake,
     /// It needs a theory that we know and lack. A declaration may, as long as no assertion uses it.
@@ -20,29 +25,29 @@ pub enum Cause {
 
 #[derive(Clone, Debug)]
 pub struct Fault {
-    pub cause: Cause,
-    place: (u32, u32),
+    pub cause: FaultCause,
+    place: Position,
     message: String,
 }
 
 pub type Checked<T> = Result<T, Fault>;
 
 impl Fault {
-    pub fn new(place: (u32, u32), message: impl fmt::Display) -> Self {
-        Fault { cause: Cause::Mistake, place, message: message.to_string() }
+    pub fn new(place: Position, message: impl fmt::Display) -> Self {
+        Fault { cause: FaultCause::Mistake, place, message: message.to_string() }
     }
 
-    pub fn because(self, cause: Cause) -> Self {
+    pub fn because(self, cause: FaultCause) -> Self {
         Fault { cause, ..self }
     }
 
-    pub fn moved_to(&self, place: &Sexp) -> Self {
-        place.fault(&self.message).because(self.cause)
+    pub fn moved_to(&self, place: Position) -> Self {
+        Fault { place, ..self.clone() }
     }
 }
 
 impl fmt::Display for Fault {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(formatter, "line {} column {}: {}", self.place.0, self.place.1, self.message)
+        write!(formatter, "line {} column {}: {}", self.place.line, self.place.column, self.message)
     }
 }

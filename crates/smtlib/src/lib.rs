@@ -1,48 +1,35 @@
-//! Runs SMT-LIB 2 scripts, and writes terms as such.
+//! Reads SMT-LIB 2 into terms, and writes terms as such. Nothing here solves.
+//!
+//! A [`Reader`] yields S-expressions. An [`Elaborator`] takes the commands that declare and define, and turns sorts and
+//! terms into ours. All other commands and attributes are the caller's, so dialects such as VMT can be read too.
+//! Elaboration recurses up to [`MAX_NESTING`] levels, and belongs on `isat3_host::on_large_stack`.
 //!
 //! Bit-vectors and fixed-point numbers become bounded integers, and every operator becomes total, as the standard asks.
+//! Where it leaves a result open, that is a variable: see [`Unspecified`] for what the caller then owes.
 
-mod commands;
-mod context;
+mod bindings;
+mod declarations;
 mod elaborate;
+mod elaborator;
 mod fault;
 mod functions;
 mod literal;
-mod model;
 mod quantifiers;
 mod reader;
 mod sexp;
+mod sort_names;
 mod sorts;
 mod theories;
 mod unspecified;
+mod values;
 mod writer;
 
-use std::io::{self, BufRead, Write};
-use std::time::Duration;
-
-use isat3_solver::{Options, Statistics, Stop};
-
+pub use bindings::{Application, Declared, Label, Unspecified};
+pub use elaborate::labels;
+pub use elaborator::{Elaborator, ScopeMark};
+pub use fault::{Checked, Fault, FaultCause, Position};
+pub use reader::{MAX_NESTING, Reader};
+pub use sexp::{Sexp, SexpKind, quoted_text};
+pub use sorts::{Type, Typed};
+pub use values::{spell, spell_number};
 pub use writer::write_script;
-
-pub struct Script {
-    pub options: Options,
-    pub stop: Stop,
-    /// For each check, together with the commands that lead up to it.
-    pub time_limit: Option<Duration>,
-    /// Go on after an error, as a client at the other end of a pipe expects.
-    pub is_dialogue: bool,
-    /// Whether the script may send its output to files and to standard error.
-    pub may_redirect: bool,
-}
-
-pub struct Summary {
-    pub errors: usize,
-    pub statistics: Statistics,
-}
-
-impl Script {
-    pub fn run(&self, input: &mut (dyn BufRead + Send), output: &mut (dyn Write + Send)) -> io::Result<Summary> {
-        // Reading and elaboration recurse, up to `reader::MAX_NESTING`.
-        isat3_host::on_large_stack(|| commands::run(self, input, output))?
-    }
-}

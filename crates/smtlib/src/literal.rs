@@ -7,7 +7,7 @@ use isat3_host::with_default_floats;
 use rug::ops::Pow;
 use rug::{Integer, Rational};
 
-use crate::context::Context;
+use crate::elaborator::Elaborator;
 use crate::sorts::{MAX_WIDTH, Type, Typed};
 
 const MAX_DECIMAL_EXPONENT: u32 = 100_000;
@@ -15,9 +15,9 @@ const MAX_DECIMAL_EXPONENT: u32 = 100_000;
 const LONG_WORD: usize = 200_000;
 const POLL_PERIOD: Duration = Duration::from_millis(5);
 
-impl Context {
+impl Elaborator {
     /// Nothing if it is none, or patience runs out.
-    pub fn literal(&mut self, word: &str) -> Option<Typed> {
+    pub(crate) fn literal(&mut self, word: &str) -> Option<Typed> {
         let (ty, value) = if word.len() > LONG_WORD { self.long_value(word) } else { value(word) }?;
         let term = self.fold.number(value);
         self.fold.patience.spend(self.fold.words(term));

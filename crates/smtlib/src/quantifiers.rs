@@ -6,25 +6,31 @@
 use isat3_term::{Op, Sort, Term};
 use rustc_hash::FxHashSet;
 
-use crate::context::Context;
-use crate::fault::{Cause, Checked};
+use crate::elaborator::Elaborator;
+use crate::fault::{Checked, FaultCause};
 use crate::sexp::Sexp;
 use crate::sorts::{Type, Typed};
 
 const COMPLAINT: &str = "quantifiers are not supported, except an asserted exists and a denied forall";
 
-impl Context {
-    pub fn quantified(&mut self, sexp: &Sexp, is_universal: bool, variables: &[Sexp], body: &Sexp) -> Checked<Typed> {
+impl Elaborator {
+    pub(crate) fn quantified(
+        &mut self,
+        sexp: &Sexp,
+        is_universal: bool,
+        variables: &[Sexp],
+        body: &Sexp,
+    ) -> Checked<Typed> {
         let bindings = variables.iter().map(|variable| {
             let (name, sort) = variable.pair()?;
             Ok((name, self.variable(name, self.sort(sort, &[])?)))
         });
         let bindings: Vec<_> = bindings.collect::<Checked<_>>()?;
-        let body = self.with_locals(&bindings, |context| context.term_of_sort(body, Type::Bool))?.term;
+        let body = self.with_locals(&bindings, |elaborator| elaborator.term_of_sort(body, Type::Bool))?.term;
         let wanted = if is_universal { self.fold.not(body) } else { body };
         let exists = self.fold.terms.apply(Op::And, &[wanted]);
         if !self.is_checking {
-            self.quantifiers.insert(exists, sexp.fault(COMPLAINT).because(Cause::Foreign));
+            self.quantifiers.insert(exists, sexp.fault(COMPLAINT).because(FaultCause::Foreign));
         }
         Ok(Type::Bool.of(if is_universal { self.fold.not(exists) } else { exists }))
     }

@@ -4,21 +4,21 @@ use std::fmt;
 use std::io::BufRead;
 use std::time::{Duration, Instant};
 
-use crate::fault::{Cause, Checked, Fault};
-use crate::sexp::{Kind, Sexp};
+use crate::fault::{Checked, Fault, FaultCause, Position};
+use crate::sexp::{Sexp, SexpKind};
 
 pub const MAX_NESTING: usize = 200_000;
 const MAX_COMMAND_BYTES: usize = 256 << 20;
 const TOKENS_BETWEEN_LOOKS: usize = 1 << 16;
 
 /// After it, the start of the next command cannot be found.
-fn fatal(place: (u32, u32), message: impl fmt::Display) -> Fault {
-    Fault::new(place, message).because(Cause::Unreadable)
+fn fatal(place: Position, message: impl fmt::Display) -> Fault {
+    Fault::new(place, message).because(FaultCause::Unreadable)
 }
 
 pub struct Reader<'a> {
     input: &'a mut dyn BufRead,
-    place: (u32, u32),
+    place: Position,
     previous: u8,
     consumed: usize,
     /// How many bytes are known to be at hand.
@@ -29,7 +29,14 @@ pub struct Reader<'a> {
 
 impl<'a> Reader<'a> {
     pub fn new(input: &'a mut dyn BufRead) -> Self {
-        Reader { input, place: (1, 1), previous: 0, consumed: 0, buffered: 0, start: Instant::now() }
+        Reader {
+            input,
+            place: Position { line: 1, column: 1 },
+            previous: 0,
+            consumed: 0,
+            buffered: 0,
+            start: Instant::now(),
+        }
     }
 
     /// Consumes bytes while they pass the test, and returns the next one.
@@ -47,8 +54,8 @@ impl<'a> Reader<'a> {
             for &byte in &buffer[..length] {
                 self.place = match (std::mem::replace(&mut self.previous, byte), byte) {
                     (b'\r', b'\n') | (_, 0x80..0xc0) => self.place,
-                    (_, b'\r' | b'\n') => (self.place.0.saturating_add(1), 1),
-                    _ => (self.place.0, self.place.1.saturating_add(1)),
+                    (_, b'\r' | b'\n') => Position { line: self.place.line.saturating_add(1), column: 1 },
+                    _ => Position { column: self.place.column.saturating_add(1), ..self.place },
                 };
             }
             kept.iter_mut().for_each(|kept| kept.extend_from_slice(&buffer[..length]));
@@ -71,7 +78,7 @@ impl<'a> Reader<'a> {
     fn advance(&mut self) {
         self.input.consume(1);
         self.buffered -= 1;
-        (self.place.1, self.previous, self.consumed) = (self.place.1.saturating_add(1), 0, self.consumed + 1);
+        (self.place.column, self.previous, self.consumed) = (self.place.column.saturating_add(1), 0, self.consumed + 1);
     }
 
     fn skip_blanks(&mut self) -> Checked<Option<u8>> {
@@ -115,8 +122,8 @@ impl<'a> Reader<'a> {
     }
 
     /// Nothing at the end of the input. `is_due` is given `start`.
-    pub fn next(&mut self, is_due: impl Fn(Instant) -> bool) -> Checked<Option<Sexp>> {
-        let mut open: Vec<((u32, u32), Vec<Sexp>)> = Vec::new();
+    pub fn read(&mut self, is_due: impl Fn(Instant) -> bool) -> Checked<Option<Sexp>> {
+        let mut open: Vec<(Position, Vec<Sexp>)> = Vec::new();
         let mut tokens = 0usize;
         (self.consumed, self.start) = (0, Instant::now());
         loop {
@@ -125,7 +132,7 @@ impl<'a> Reader<'a> {
                 self.skip_lists(open.len() - 1)?;
                 let place = open[1].0;
                 open.truncate(1);
-                open[0].1.push(Sexp { kind: Kind::Unread, place });
+                open[0].1.push(Sexp { kind: SexpKind::Unread, place });
             }
             let (next, mut place) = (self.skip_blanks()?, self.place);
             let kind = match next {
@@ -137,7 +144,7 @@ impl<'a> Reader<'a> {
                 Some(b'(') if open.len() >= MAX_NESTING => {
                     self.skip_lists(open.len())?;
                     let message = format_args!("nested too deeply: the limit is {MAX_NESTING} levels");
-                    return Err(Fault::new(place, message).because(Cause::Beyond));
+                    return Err(Fault::new(place, message).because(FaultCause::Beyond));
                 }
                 Some(b'(') => {
                     self.advance();
@@ -148,16 +155,16 @@ impl<'a> Reader<'a> {
                     self.advance();
                     let items;
                     (place, items) = open.pop().ok_or_else(|| Fault::new(place, "this ) closes nothing"))?;
-                    Kind::List(items)
+                    SexpKind::List(items)
                 }
-                Some(b'|') => Kind::Quoted(self.delimited(b'|')?),
-                Some(b'"') => Kind::Text(self.delimited(b'"')?),
+                Some(b'|') => SexpKind::Quoted(self.delimited(b'|')?),
+                Some(b'"') => SexpKind::Text(self.delimited(b'"')?),
                 Some(_) => {
                     let mut bytes = Vec::new();
                     self.take_while(Some(&mut bytes), |byte| {
                         !byte.is_ascii_whitespace() && !b"()|\";".contains(&byte)
                     })?;
-                    Kind::Word(String::from_utf8_lossy(&bytes).into())
+                    SexpKind::Word(String::from_utf8_lossy(&bytes).into())
                 }
             };
             match open.last_mut() {

@@ -2,10 +2,10 @@
 
 use std::fmt;
 
-use crate::fault::{Cause, Checked, Fault};
+use crate::fault::{Checked, Fault, FaultCause, Position};
 
 #[derive(Clone, Debug)]
-pub enum Kind {
+pub enum SexpKind {
     /// A symbol, keyword or number as written.
     Word(Box<str>),
     /// A symbol between bars, which is never a number or a reserved word.
@@ -18,8 +18,8 @@ pub enum Kind {
 
 #[derive(Clone, Debug)]
 pub struct Sexp {
-    pub kind: Kind,
-    pub place: (u32, u32),
+    pub kind: SexpKind,
+    pub place: Position,
 }
 
 impl Sexp {
@@ -31,18 +31,18 @@ impl Sexp {
     /// Whether the symbol occurs in it, in any role.
     pub fn mentions(&self, name: &str) -> bool {
         match &self.kind {
-            Kind::Word(word) | Kind::Quoted(word) => **word == *name,
-            Kind::Text(_) | Kind::Unread => false,
-            Kind::List(items) => items.iter().any(|item| item.mentions(name)),
+            SexpKind::Word(word) | SexpKind::Quoted(word) => **word == *name,
+            SexpKind::Text(_) | SexpKind::Unread => false,
+            SexpKind::List(items) => items.iter().any(|item| item.mentions(name)),
         }
     }
 
     pub fn word(&self) -> Option<&str> {
-        if let Kind::Word(word) = &self.kind { Some(word) } else { None }
+        if let SexpKind::Word(word) = &self.kind { Some(word) } else { None }
     }
 
     pub fn items(&self) -> Option<&[Sexp]> {
-        if let Kind::List(items) = &self.kind { Some(items) } else { None }
+        if let SexpKind::List(items) = &self.kind { Some(items) } else { None }
     }
 
     pub fn list(&self) -> Checked<&[Sexp]> {
@@ -50,11 +50,11 @@ impl Sexp {
     }
 
     pub fn is_unread(&self) -> bool {
-        matches!(self.kind, Kind::Unread)
+        matches!(self.kind, SexpKind::Unread)
     }
 
     pub fn stopped(&self) -> Fault {
-        self.fault("a limit was reached while this was read").because(Cause::Stopped)
+        self.fault("a limit was reached while this was read").because(FaultCause::Stopped)
     }
 
     pub fn pair(&self) -> Checked<(&str, &Sexp)> {
@@ -64,10 +64,10 @@ impl Sexp {
 
     pub fn symbol(&self) -> Checked<&str> {
         match &self.kind {
-            Kind::Word(name) if !name.starts_with(|first: char| first.is_ascii_digit() || "#:".contains(first)) => {
+            SexpKind::Word(name) if !name.starts_with(|first: char| first.is_ascii_digit() || "#:".contains(first)) => {
                 Ok(name)
             }
-            Kind::Quoted(name) => Ok(name),
+            SexpKind::Quoted(name) => Ok(name),
             _ => Err(self.fault("expected a symbol")),
         }
     }
@@ -84,11 +84,11 @@ pub fn quoted_text(text: &str) -> String {
 impl fmt::Display for Sexp {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
         match &self.kind {
-            Kind::Word(word) => formatter.write_str(word),
-            Kind::Quoted(name) => write!(formatter, "|{name}|"),
-            Kind::Text(text) => formatter.write_str(&quoted_text(text)),
-            Kind::Unread => formatter.write_str("(...)"),
-            Kind::List(items) => {
+            SexpKind::Word(word) => formatter.write_str(word),
+            SexpKind::Quoted(name) => write!(formatter, "|{name}|"),
+            SexpKind::Text(text) => formatter.write_str(&quoted_text(text)),
+            SexpKind::Unread => formatter.write_str("(...)"),
+            SexpKind::List(items) => {
                 formatter.write_str("(")?;
                 for (place, item) in items.iter().enumerate() {
                     if place > 0 {

@@ -4,10 +4,6 @@ use std::fmt;
 
 use isat3_term::{Format, Range, Rounding, Sort, Term, Word};
 
-use crate::context::{Context, SortBody};
-use crate::fault::{Cause, Checked};
-use crate::sexp::Sexp;
-
 pub const MAX_WIDTH: u32 = 1 << 16;
 
 /// A rounding mode is the integer of its place here.
@@ -87,52 +83,5 @@ impl fmt::Display for Type {
             }
             plain => write!(formatter, "{plain:?}"),
         }
-    }
-}
-
-impl Context {
-    /// `parameters` are those of the sort definition that is being expanded.
-    pub fn sort(&self, sexp: &Sexp, parameters: &[(&str, Type)]) -> Checked<Type> {
-        let (head, arguments) = sexp.items().and_then(<[Sexp]>::split_first).unwrap_or((sexp, &[]));
-        let name = head.symbol()?;
-        if let ("_", [name, indices @ ..]) = (name, arguments) {
-            let indices: Vec<u32> = indices.iter().map(Sexp::numeral).collect::<Checked<_>>()?;
-            let limits = format!(
-                "bit-vectors have up to {MAX_WIDTH} bits, and floats up to 128, of which 2 to 20 are the exponent's"
-            );
-            return Type::indexed(name.symbol()?, &indices).ok_or_else(|| {
-                sexp.fault(format_args!("the sort {sexp} is not supported; {limits}")).because(Cause::Beyond)
-            });
-        }
-        if let Some(&(_, ty)) = parameters.iter().find(|parameter| parameter.0 == name) {
-            return Ok(ty);
-        }
-        if let Some(body) = self.sort_body(name, arguments.len()) {
-            let arguments: Vec<Type> =
-                arguments.iter().map(|argument| self.sort(argument, parameters)).collect::<Checked<_>>()?;
-            return match body {
-                SortBody::Constant(ty) => Ok(ty),
-                SortBody::Parameter(place) => Ok(arguments[place]),
-                SortBody::Foreign(reason) => Err(sexp.fault(reason).because(Cause::Foreign)),
-            };
-        }
-        let float = |exponent, precision| Format::new(exponent, precision).map(Type::Float);
-        let ty = match name {
-            "Array" | "String" | "RegLan" | "Seq" => {
-                return Err(sexp.fault("arrays, strings and sequences are not supported").because(Cause::Foreign));
-            }
-            _ if !arguments.is_empty() => None,
-            "Bool" => Some(Type::Bool),
-            "Int" => Some(Type::Int),
-            "Real" => Some(Type::Real),
-            "RoundingMode" | "RM" => Some(Type::RoundingMode),
-            "OverflowMode" | "OM" => Some(Type::OverflowMode),
-            "Float16" => float(5, 11),
-            "Float32" => float(8, 24),
-            "Float64" => float(11, 53),
-            "Float128" => float(15, 113),
-            _ => None,
-        };
-        ty.ok_or_else(|| sexp.fault(format_args!("unknown sort {sexp}")).because(Cause::Beyond))
     }
 }

@@ -9,8 +9,8 @@ use isat3_term::{
 };
 use rug::Integer;
 
-use crate::model::{float, number};
 use crate::sorts::{ROUNDINGS, Type};
+use crate::values::{float, spell_number};
 
 struct Writer<'a> {
     terms: &'a Terms,
@@ -72,7 +72,7 @@ impl Writer<'_> {
                     self.text,
                     "(assert ({} {name} {}))",
                     if end.strict { open } else { closed },
-                    number(&end.value, if sort == Sort::Real { ".0" } else { "" })
+                    spell_number(&end.value, if sort == Sort::Real { ".0" } else { "" })
                 ),
             };
         }
@@ -81,7 +81,7 @@ impl Writer<'_> {
 
     fn operand(&self, term: Term, as_real: bool) -> String {
         match self.terms.as_number(term) {
-            Some(value) => number(value, if as_real { ".0" } else { "" }),
+            Some(value) => spell_number(value, if as_real { ".0" } else { "" }),
             None if as_real && self.terms.sort(term) == Sort::Int => format!("(to_real {})", self.names[&term]),
             None => self.names[&term].clone(),
         }

@@ -3,10 +3,10 @@
 use isat3_term::{Division, IntOp, Op, Term};
 
 use super::uniform;
-use crate::context::Context;
+use crate::elaborator::Elaborator;
 use crate::sorts::{Type, Typed};
 
-impl Context {
+impl Elaborator {
     pub(super) fn arithmetic(&mut self, name: &str, indices: &[u32], arguments: &[Typed]) -> Option<Typed> {
         let (ty, terms) = uniform(arguments).filter(|(ty, _)| matches!(ty, Type::Int | Type::Real))?;
         let fold = &mut self.fold;

@@ -4,10 +4,10 @@ use isat3_term::{Bitwise, Division, IntOp, Op, Term, Word};
 use rug::Integer;
 
 use super::uniform;
-use crate::context::Context;
+use crate::elaborator::Elaborator;
 use crate::sorts::{MAX_WIDTH, Type, Typed, unsigned};
 
-impl Context {
+impl Elaborator {
     pub(super) fn bit_vector(&mut self, name: &str, indices: &[u32], arguments: &[Typed]) -> Option<Typed> {
         match (name, indices, arguments) {
             (_, &[width @ 1..=MAX_WIDTH], []) => {
@@ -154,9 +154,10 @@ impl Context {
 
     /// A barrel shifter: one stage for each bit of the distance, and one for all distances past the width.
     fn shift(&mut self, value: Term, distance: Term, width: u32, is_left: bool) -> Term {
-        let by = |context: &mut Self, value: Term, count: u32| {
-            let shifted = if is_left { context.shifted_up(value, count) } else { context.shifted_down(value, count) };
-            if is_left { context.fold.wrap(shifted, unsigned(width)) } else { shifted }
+        let by = |elaborator: &mut Self, value: Term, count: u32| {
+            let shifted =
+                if is_left { elaborator.shifted_up(value, count) } else { elaborator.shifted_down(value, count) };
+            if is_left { elaborator.fold.wrap(shifted, unsigned(width)) } else { shifted }
         };
         if let Some(known) = self.fold.terms.as_number(distance) {
             return by(self, value, known.numer().to_u32().map_or(width, |count| count.min(width)));

@@ -5,10 +5,10 @@
 use isat3_term::{Division, IntOp, Op, Rounding, Term, Word};
 
 use super::uniform;
-use crate::context::Context;
+use crate::elaborator::Elaborator;
 use crate::sorts::{Type, Typed};
 
-impl Context {
+impl Elaborator {
     pub(super) fn fixed_point(&mut self, name: &str, indices: &[u32], arguments: &[Typed]) -> Option<Typed> {
         match (name, indices, arguments) {
             ("saturation" | "wrapAround", [], []) => {
@@ -45,11 +45,11 @@ impl Context {
             ("neg", [_], [_]) => self.fold.apply(Op::Neg, &terms),
             ("mul", &[_, mode], [_, _]) => {
                 let product = self.fold.apply(Op::Mul, &terms);
-                self.round(mode, product, |context, value| context.shifted_down(value, fraction))?
+                self.round(mode, product, |elaborator, value| elaborator.shifted_down(value, fraction))?
             }
             ("div", &[overflow, mode], &[a, b]) => {
                 let scaled = self.shifted_up(a, fraction);
-                let quotient = self.round(mode, scaled, |context, value| context.floor_quotient(value, b))?;
+                let quotient = self.round(mode, scaled, |elaborator, value| elaborator.floor_quotient(value, b))?;
                 let (usual, is_zero) = (self.fit(overflow, quotient, word)?, self.fold.with_number(Op::Equal, b, 0));
                 return Some(self.unspecified_if(is_zero, "fxp.div", &[overflow, mode, ty.of(a)], ty.of(usual)));
             }
@@ -63,7 +63,7 @@ impl Context {
         let scaled = self.shifted_up(value.term, fraction);
         let whole = match value.ty {
             Type::Int | Type::Real => self.round(mode, scaled, Self::floor)?,
-            Type::Fixed(_, old) => self.round(mode, scaled, |context, value| context.shifted_down(value, old))?,
+            Type::Fixed(_, old) => self.round(mode, scaled, |elaborator, value| elaborator.shifted_down(value, old))?,
             _ => return None,
         };
         Some(ty.of(self.fit(overflow, whole, word)?))
@@ -75,13 +75,13 @@ impl Context {
             !matches!(crate::sorts::ROUNDINGS.get(place as usize), Some((Rounding::Up | Rounding::Down, _)))
         });
         (mode.ty == Type::RoundingMode && !is_foreign).then(|| {
-            self.by_mode(mode, |context, rounding| {
+            self.by_mode(mode, |elaborator, rounding| {
                 if rounding != Rounding::Up {
-                    return down(context, value);
+                    return down(elaborator, value);
                 }
-                let negated = context.fold.apply(Op::Neg, &[value]);
-                let lowered = down(context, negated);
-                context.fold.apply(Op::Neg, &[lowered])
+                let negated = elaborator.fold.apply(Op::Neg, &[value]);
+                let lowered = down(elaborator, negated);
+                elaborator.fold.apply(Op::Neg, &[lowered])
             })
         })
     }

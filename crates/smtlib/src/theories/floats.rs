@@ -3,11 +3,11 @@
 use isat3_term::{FloatOp, FloatValue, Format, Op, Rounding, Term, Word};
 
 use super::uniform;
-use crate::context::Context;
+use crate::elaborator::Elaborator;
 use crate::sorts::{MAX_WIDTH, ROUNDINGS, Type, Typed};
 use crate::unspecified::BIT_PATTERN;
 
-impl Context {
+impl Elaborator {
     pub(super) fn float(&mut self, name: &str, indices: &[u32], arguments: &[Typed]) -> Option<Typed> {
         let format = if let &[exponent, precision] = indices { Format::new(exponent, precision) } else { None };
         match (name, arguments, format) {
@@ -64,7 +64,7 @@ impl Context {
     }
 
     fn rounded(&mut self, mode: Typed, op: impl Fn(Rounding) -> FloatOp, operands: &[Term]) -> Term {
-        self.by_mode(mode, |context, rounding| context.fold.float(op(rounding), operands))
+        self.by_mode(mode, |elaborator, rounding| elaborator.fold.float(op(rounding), operands))
     }
 
     fn rounding_operator(&mut self, name: &str, indices: &[u32], mode: Typed, operands: &[Typed]) -> Option<Typed> {
@@ -138,7 +138,7 @@ impl Context {
             ("fp.neg", [_]) => ty.of(fold.float(FloatOp::Neg, &terms)),
             ("fp.rem", [_, _]) => ty.of(fold.float(FloatOp::Remainder, &terms)),
             ("fp.eq", [_, _, ..]) => {
-                Type::Bool.of(self.chain(&terms, |context, a, b| context.fold.float(FloatOp::Equal, &[a, b])))
+                Type::Bool.of(self.chain(&terms, |elaborator, a, b| elaborator.fold.float(FloatOp::Equal, &[a, b])))
             }
             ("fp.min" | "fp.max", &[a, b]) => {
                 let (is_better, is_nan) = (
@@ -182,9 +182,9 @@ impl Context {
             return ty.of(self.fold.number(constant.to_bits()));
         }
         let is_nan = self.fold.float(FloatOp::IsNan, &[value]);
-        let word = self.implicit(BIT_PATTERN, is_nan, &[Type::Float(format).of(value)], ty, |context, word| {
-            let read_back = context.fold.float(FloatOp::FromBits(format), &[word]);
-            Some(context.fold.equal(read_back, value))
+        let word = self.implicit(BIT_PATTERN, is_nan, &[Type::Float(format).of(value)], ty, |elaborator, word| {
+            let read_back = elaborator.fold.float(FloatOp::FromBits(format), &[word]);
+            Some(elaborator.fold.equal(read_back, value))
         });
         ty.of(word)
     }

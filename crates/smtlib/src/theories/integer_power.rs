@@ -2,12 +2,12 @@
 //! and -1, and lemmas are added wherever a solution gets the rest wrong.
 
 use isat3_fold::Folder;
-use isat3_term::{Assignment, Division, IntOp, Op, Term, Value};
+use isat3_term::{Division, IntOp, Op, Term, Terms, Value};
 use rug::ops::Pow;
 use rug::{Float, Integer};
 
 use super::transcendental::MAX_EXPONENT;
-use crate::context::Context;
+use crate::elaborator::Elaborator;
 use crate::sorts::Type;
 use crate::unspecified::POWER;
 
@@ -36,7 +36,7 @@ fn rule(fold: &mut Folder, premises: [Term; 2], conclusion: Term) -> Term {
     fold.or(is_void, conclusion)
 }
 
-impl Context {
+impl Elaborator {
     /// For a negative exponent the standard has `(div 1 (** base (- exponent)))`. There only its parity matters.
     pub(super) fn integer_power(&mut self, base: Term, exponent: Term) -> Term {
         let fold = &mut self.fold;
@@ -66,8 +66,8 @@ impl Context {
             return self.fold.apply(Op::Pow(degree), &[base]);
         }
         let arguments = [base, exponent].map(|term| Type::Int.of(term));
-        self.implicit(POWER, self.fold.yes, &arguments, Type::Int, |context, power| {
-            Some(condition(&mut context.fold, base, exponent, power))
+        self.implicit(POWER, self.fold.yes, &arguments, Type::Int, |elaborator, power| {
+            Some(condition(&mut elaborator.fold, base, exponent, power))
         })
     }
 
@@ -87,14 +87,18 @@ impl Context {
         self.fold.terms.and(&bounds)
     }
 
-    /// Lemmas that exclude `point`, or none if it has all powers right. Nothing if that cannot be told.
-    pub fn power_lemmas(&mut self, variables: &[Term], point: &Assignment) -> Option<Vec<Term>> {
+    /// Lemmas that exclude the point at which `values` evaluates, or none if it has all powers right.
+    /// Nothing if that cannot be told.
+    pub fn power_lemmas(
+        &mut self,
+        variables: &[Term],
+        values: impl FnOnce(&Terms, &[Term]) -> Vec<Option<Value>>,
+    ) -> Option<Vec<Term>> {
         let operations = self.powers(variables).concat();
-        let values =
-            isat3_certify::evaluate(&self.fold.terms, point, &operations).into_iter().map(|value| match value {
-                Some(Value::Number(number)) => Some(number.into_numer_denom().0),
-                _ => None,
-            });
+        let values = values(&self.fold.terms, &operations).into_iter().map(|value| match value {
+            Some(Value::Number(number)) => Some(number.into_numer_denom().0),
+            _ => None,
+        });
         let (values, mut found): (Vec<Integer>, _) = (values.collect::<Option<_>>()?, Vec::new());
         for (terms, values) in operations.as_chunks().0.iter().zip(values.as_chunks().0) {
             found.extend(lemmas(&mut self.fold, *terms, values)?);

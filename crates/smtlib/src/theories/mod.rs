@@ -9,7 +9,7 @@ mod transcendental;
 
 use isat3_term::{Op, Term};
 
-use crate::context::Context;
+use crate::elaborator::Elaborator;
 use crate::sorts::{Type, Typed};
 
 /// The checker multiplies exactly only if one factor is short.
@@ -24,8 +24,8 @@ fn uniform(arguments: &[Typed]) -> Option<(Type, Vec<Term>)> {
     Some((ty, arguments.iter().map(|argument| argument.term).collect()))
 }
 
-impl Context {
-    pub fn apply(&mut self, name: &str, indices: &[u32], arguments: &[Typed]) -> Option<Typed> {
+impl Elaborator {
+    pub(crate) fn apply(&mut self, name: &str, indices: &[u32], arguments: &[Typed]) -> Option<Typed> {
         let plain = if indices.is_empty() {
             self.logic(name, arguments).or_else(|| self.transcendental(name, arguments))
         } else {
@@ -52,7 +52,7 @@ impl Context {
         }
         let (ty, terms) = uniform(arguments)?;
         Some(Type::Bool.of(match (name, &terms[..]) {
-            ("=", [_, _, ..]) => self.chain(&terms, |context, a, b| context.fold.equal(a, b)),
+            ("=", [_, _, ..]) => self.chain(&terms, |elaborator, a, b| elaborator.fold.equal(a, b)),
             ("distinct", [_, _, ..]) => {
                 let pairs = (0..terms.len()).flat_map(|second| (0..second).map(move |first| (first, second)));
                 let clashes = pairs
@@ -82,8 +82,8 @@ impl Context {
     /// `names` are those of less, at most, greater and at least, and `ops` the first two of these.
     fn order(&mut self, name: &str, names: [&str; 4], ops: [Op; 2], terms: &[Term]) -> Option<Typed> {
         let place = names.iter().position(|known| *known == name).filter(|_| terms.len() >= 2)?;
-        Some(Type::Bool.of(self.chain(terms, |context, a, b| {
-            context.fold.apply(ops[place % 2], &if place < 2 { [a, b] } else { [b, a] })
+        Some(Type::Bool.of(self.chain(terms, |elaborator, a, b| {
+            elaborator.fold.apply(ops[place % 2], &if place < 2 { [a, b] } else { [b, a] })
         })))
     }
 

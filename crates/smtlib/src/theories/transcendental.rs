@@ -4,13 +4,13 @@ use isat3_term::{Function, Op, Term};
 
 use rug::Rational;
 
-use crate::context::Context;
+use crate::elaborator::{Elaborator, WaveArgument};
 use crate::sorts::{Type, Typed, unsigned};
 
 pub(super) const MAX_EXPONENT: u32 = 100_000;
 const MAX_ROOT: u32 = 1000;
 
-impl Context {
+impl Elaborator {
     pub(super) fn transcendental(&mut self, name: &str, arguments: &[Typed]) -> Option<Typed> {
         let is_number = |argument: &Typed| matches!(argument.ty, Type::Int | Type::Real);
         Some(Type::Real.of(match (name, arguments) {
@@ -66,7 +66,7 @@ impl Context {
         let usual = self.call(if is_cosine { Function::Cos } else { Function::Sin }, x);
         self.inverse_waves
             .get(&(x, is_cosine))
-            .map_or(usual, |&(argument, is_outside)| self.fold.ite(is_outside, usual, argument))
+            .map_or(usual, |&WaveArgument { argument, is_outside }| self.fold.ite(is_outside, usual, argument))
     }
 
     fn partial(&mut self, function: &'static str, is_outside: Term, x: Term, usual: Term) -> Term {
@@ -140,7 +140,7 @@ impl Context {
         let (sine_angle, right_angle) = (self.fold.with_number(Op::Mul, half, 2), self.quarter_turns(1));
         let usual = if is_cosine { self.fold.minus(right_angle, sine_angle) } else { sine_angle };
         let angle = self.partial(if is_cosine { "arccos" } else { "arcsin" }, is_outside, x, usual);
-        self.inverse_waves.insert((angle, is_cosine), (x, is_outside));
+        self.inverse_waves.insert((angle, is_cosine), WaveArgument { argument: x, is_outside });
         angle
     }
 

@@ -1,60 +1,58 @@
 //! The commands. One that fails changes nothing, except that `sat` is withheld while a valid assertion is missing.
 
-mod assertions;
-mod channels;
-mod check;
-mod cores;
-mod options;
-mod queries;
-
 use std::io::{self, BufRead, Write};
 use std::rc::Rc;
 use std::time::{Duration, Instant};
 
+use isat3_smtlib::{Checked, Elaborator, Fault, FaultCause, Reader, ScopeMark, Sexp, labels, quoted_text};
 use isat3_solver::Stop;
 
-use crate::context::{Context, Mark, SortBody};
-use crate::elaborate::labels;
-use crate::fault::{Cause, Checked, Fault};
-use crate::reader::Reader;
-use crate::sexp::{Sexp, quoted_text};
+use crate::assertions::Assertions;
+use crate::channels::Channel;
+use crate::cores::UnsatCore;
+use crate::model::ScriptModel;
+use crate::options::ScriptOptions;
 use crate::{Script, Summary};
-use assertions::Assertions;
-use channels::Channel;
-use check::Last;
-use options::Options;
 
 const MAX_LEVELS: usize = 1 << 20;
 const MAX_ERROR_LENGTH: usize = 500;
 
-struct Interpreter<'a> {
-    script: &'a Script,
-    options: Options,
-    context: Context,
-    /// The context before each push.
-    marks: Vec<Mark>,
-    assertions: Assertions,
-    last: Last,
+pub enum LastCheck {
+    Nothing,
+    Sat(ScriptModel),
+    Unsat(UnsatCore),
+    /// With the reason, and the values that came nearest to a solution.
+    Unknown(&'static str, Option<ScriptModel>),
+}
+
+pub struct Interpreter<'a> {
+    pub script: &'a Script,
+    pub options: ScriptOptions,
+    pub elaborator: Elaborator,
+    /// The elaborator before each push.
+    marks: Vec<ScopeMark>,
+    pub assertions: Assertions,
+    pub last: LastCheck,
     /// For the diagnostic channel, before the next response.
-    comments: Vec<String>,
+    pub comments: Vec<String>,
     /// The limits of the current command.
-    stop: Stop,
+    pub stop: Stop,
     /// What the commands since the last check or pop have taken of the next check's time. Waiting for them is free.
     spent: Duration,
     /// A declaration that may be valid was refused, so an unknown name need not be a mistake.
     lacks_names: bool,
     /// The script was told that every error ends it.
-    has_promised_exit: bool,
+    pub has_promised_exit: bool,
 }
 
 pub fn run(script: &Script, input: &mut dyn BufRead, output: &mut dyn Write) -> io::Result<Summary> {
     let (mut reader, mut interpreter, mut errors) = (Reader::new(input), Interpreter::new(script), 0);
-    while let Some(command) = reader.next(|start| interpreter.limits(start).is_due()).transpose() {
+    while let Some(command) = reader.read(|start| interpreter.limits(start).is_due()).transpose() {
         let name = command.as_ref().ok().and_then(|command| command.items()?.first()?.word());
         let response = match &command {
             Ok(command) => interpreter.attempt(command, name.unwrap_or_default(), reader.start),
             // What is too large to read may be an assertion.
-            Err(fault) if fault.cause == Cause::Beyond => {
+            Err(fault) if fault.cause == FaultCause::Beyond => {
                 interpreter.note_loss(fault);
                 Err(fault.clone())
             }
@@ -68,7 +66,7 @@ pub fn run(script: &Script, input: &mut dyn BufRead, output: &mut dyn Write) -> 
     }
     let (statistics, assertions) = (interpreter.assertions.statistics(), interpreter.assertions);
     // Freeing a large search takes long, and the process often ends next. If no thread starts, it is freed here.
-    let terms = interpreter.context.fold;
+    let terms = interpreter.elaborator.fold;
     _ = std::thread::Builder::new().spawn(move || drop((assertions, terms)));
     Ok(Summary { errors, statistics })
 }
@@ -81,11 +79,11 @@ impl<'a> Interpreter<'a> {
     fn new(script: &'a Script) -> Self {
         Interpreter {
             script,
-            options: Options::default(),
-            context: Context::default(),
+            options: ScriptOptions::default(),
+            elaborator: Elaborator::default(),
             marks: Vec::new(),
             assertions: Assertions::new(script.options.clone()),
-            last: Last::Nothing,
+            last: LastCheck::Nothing,
             comments: Vec::new(),
             stop: script.stop.clone(),
             spent: Duration::ZERO,
@@ -114,7 +112,7 @@ impl<'a> Interpreter<'a> {
     }
 
     fn ends_at(&self, fault: &Fault, name: &str) -> bool {
-        fault.cause == Cause::Unreadable || !self.script.is_dialogue && (self.has_promised_exit || !is_query(name))
+        fault.cause == FaultCause::Unreadable || !self.script.is_dialogue && (self.has_promised_exit || !is_query(name))
     }
 
     /// Those of a command that began at `start`.
@@ -127,19 +125,18 @@ impl<'a> Interpreter<'a> {
     /// Executes a command within the limits, and undoes what it did if it fails.
     fn attempt(&mut self, command: &Sexp, name: &str, start: Instant) -> Checked<Option<String>> {
         self.stop = self.limits(start);
-        let (stop, mark) = (self.stop.clone(), self.context.mark());
-        self.context.fold.patience.watch(move || stop.is_due());
-        self.context.calls = 0;
+        let (stop, mark) = (self.stop.clone(), self.elaborator.mark());
+        self.elaborator.begin_command(move || stop.is_due());
         let response = self.execute(command, name);
         if let Err(fault) = &response {
-            self.context.undo(mark);
+            self.elaborator.undo(mark);
             // A recursive definition is an assertion too, and can be false.
             if name.starts_with("assert") || name.ends_with("-rec") {
                 self.note_loss(fault);
             }
-            self.lacks_names |= name.starts_with("de") && fault.cause != Cause::Mistake;
+            self.lacks_names |= name.starts_with("de") && fault.cause != FaultCause::Mistake;
         }
-        self.context.has_unread_labels |= command.items().unwrap_or_default().iter().any(Sexp::is_unread);
+        self.elaborator.has_unread_labels |= command.items().unwrap_or_default().iter().any(Sexp::is_unread);
         if name.starts_with("check-") || name.starts_with("reset") || name == "pop" {
             (self.spent, self.stop) = (Duration::ZERO, self.stop.renewed(None));
         } else if !is_query(name) {
@@ -149,8 +146,12 @@ impl<'a> Interpreter<'a> {
     }
 
     fn note_loss(&mut self, fault: &Fault) {
-        if fault.cause != Cause::Mistake || self.lacks_names {
-            self.assertions.note_loss(if fault.cause == Cause::Stopped { self.why_stopped() } else { "incomplete" });
+        if fault.cause != FaultCause::Mistake || self.lacks_names {
+            self.assertions.note_loss(if fault.cause == FaultCause::Stopped {
+                self.why_stopped()
+            } else {
+                "incomplete"
+            });
         }
     }
 
@@ -159,25 +160,12 @@ impl<'a> Interpreter<'a> {
         let Some([_, arguments @ ..]) = command.items().filter(|_| !name.is_empty()) else {
             return Err(command.fault(format_args!("expected a command in brackets, found {command}")));
         };
-        let context = &mut self.context;
+        if self.elaborator.declare(command)? {
+            return Ok(None);
+        }
         match (name, arguments) {
-            ("set-logic", [logic]) => context.logic = Some(logic.to_string()),
             ("set-logic" | "set-info" | "exit", _) => {}
             ("set-option", [option, value @ ..]) => return self.options.set(option, value, self.script.may_redirect),
-            ("declare-const", [name, sort]) => context.declare_function(name, &[], sort)?,
-            ("declare-fun", [name, parameters, sort]) => context.declare_function(name, parameters.list()?, sort)?,
-            ("declare-sort" | "declare-sort-parameter", [name, arity @ ..]) if arity.len() <= 1 => {
-                let arity = arity.first().map_or(Ok(0), Sexp::numeral)? as usize;
-                context.bind_sort(name, arity, SortBody::Foreign("uninterpreted sorts are not supported"))?
-            }
-            ("define-fun-rec", [name, _, _, body]) if body.mentions(name.symbol()?) => {
-                return Err(command.fault("recursive functions are not supported").because(Cause::Foreign));
-            }
-            ("define-fun" | "define-fun-rec", [name, parameters, sort, body]) => {
-                context.define_function(name, parameters.list()?, sort, body)?
-            }
-            ("define-const", [name, sort, body]) => context.define_function(name, &[], sort, body)?,
-            ("define-sort", [name, parameters, body]) => context.define_sort(name, parameters, body)?,
             ("assert", [formula]) => self.assert(formula)?,
             ("assert", _) => return Err(command.fault("assert takes one formula")),
             ("push" | "pop", [] | [_]) => {
@@ -197,19 +185,19 @@ impl<'a> Interpreter<'a> {
     }
 
     fn assert(&mut self, sexp: &Sexp) -> Checked<()> {
-        match self.context.formula(sexp) {
-            Err(fault) if fault.cause == Cause::Stopped => {
+        match self.elaborator.formula(sexp) {
+            Err(fault) if fault.cause == FaultCause::Stopped => {
                 self.note_loss(&fault);
-                self.context.disable_labels(sexp, &Rc::new(fault));
+                self.elaborator.disable_labels(sexp, &Rc::new(fault));
             }
             formula => {
                 let annotated = sexp.items().filter(|items| items.first().and_then(Sexp::word) == Some("!"));
                 let label = annotated.and_then(|items| labels(items).next());
-                self.assertions.assert(&self.context, formula?, label.map(Sexp::to_string));
+                self.assertions.assert(&self.elaborator, formula?, label.map(Sexp::to_string));
             }
         }
         self.assertions.texts.push(sexp.to_string());
-        self.last = Last::Nothing;
+        self.last = LastCheck::Nothing;
         Ok(())
     }
 
@@ -220,15 +208,15 @@ impl<'a> Interpreter<'a> {
                 command.fault(format_args!("only {room} levels can be {}", if is_push { "added" } else { "popped" }))
             );
         }
-        self.last = Last::Nothing;
+        self.last = LastCheck::Nothing;
         for _ in 0..count {
             if is_push {
-                self.marks.push(self.context.mark());
+                self.marks.push(self.elaborator.mark());
                 self.assertions.push();
             } else if let Some(mark) = self.marks.pop() {
-                self.assertions.pop(&mut self.context.fold.terms);
+                self.assertions.pop(&mut self.elaborator.fold.terms);
                 if !self.options.is_on(":global-declarations") {
-                    self.context.undo(mark);
+                    self.elaborator.undo(mark);
                 }
             }
         }
@@ -237,11 +225,11 @@ impl<'a> Interpreter<'a> {
 
     fn reset_assertions(&mut self) {
         self.marks.clear();
-        (self.assertions, self.last) = (Assertions::new(self.script.options.clone()), Last::Nothing);
+        (self.assertions, self.last) = (Assertions::new(self.script.options.clone()), LastCheck::Nothing);
         if !self.options.is_on(":global-declarations") {
-            let logic = self.context.logic.take();
-            (self.context, self.lacks_names) = (Context::default(), false);
-            self.context.logic = logic;
+            let logic = self.elaborator.logic.take();
+            (self.elaborator, self.lacks_names) = (Elaborator::default(), false);
+            self.elaborator.logic = logic;
         }
     }
 }

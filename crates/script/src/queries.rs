@@ -1,10 +1,8 @@
 //! The commands that only ask.
 
-use super::{Interpreter, Last};
-use crate::context::Declared;
-use crate::fault::{Cause, Checked};
-use crate::sexp::{Kind, Sexp, quoted_text};
-use crate::sorts::{Type, Typed};
+use isat3_smtlib::{Checked, Declared, FaultCause, Sexp, SexpKind, Type, Typed, quoted_text};
+
+use crate::interpreter::{Interpreter, LastCheck};
 
 fn list(items: impl IntoIterator<Item = impl AsRef<str>>) -> String {
     let items: Vec<_> = items.into_iter().collect();
@@ -12,9 +10,9 @@ fn list(items: impl IntoIterator<Item = impl AsRef<str>>) -> String {
 }
 
 impl Interpreter<'_> {
-    pub(super) fn query(&mut self, command: &Sexp, name: &str, arguments: &[Sexp]) -> Checked<String> {
+    pub fn query(&mut self, command: &Sexp, name: &str, arguments: &[Sexp]) -> Checked<String> {
         Ok(match (name, arguments, &mut self.last) {
-            ("echo", [text @ Sexp { kind: Kind::Text(_), .. }], _) => text.to_string(),
+            ("echo", [text @ Sexp { kind: SexpKind::Text(_), .. }], _) => text.to_string(),
             ("get-info", [key], _) => self
                 .info(key.word().unwrap_or_default())
                 .map_or("unsupported".into(), |value| format!("({key} {value})")),
@@ -26,17 +24,22 @@ impl Interpreter<'_> {
             ("get-assignment", [], _) => self.assignment(command)?,
             ("get-value", [terms], _) => {
                 let sexps = terms.list()?;
-                let values: Vec<Typed> = sexps.iter().map(|sexp| self.context.term(sexp)).collect::<Checked<_>>()?;
-                self.context
+                let values: Vec<Typed> = sexps.iter().map(|sexp| self.elaborator.term(sexp)).collect::<Checked<_>>()?;
+                self.elaborator
                     .check_no_quantifiers(&values.iter().map(|value| value.term).collect::<Vec<_>>())
                     .map_err(|_| terms.fault("a term with a quantifier has no value in a model"))?;
                 list(sexps.iter().zip(self.values(command, &values)?).map(|(sexp, value)| format!("({sexp} {value})")))
             }
-            ("get-unsat-core", [], Last::Unsat(refutation)) if self.options.is_on(":produce-unsat-cores") => list(
-                refutation.labels(&mut self.context.fold.terms, &mut self.assertions, &self.script.options, &self.stop),
-            ),
-            ("get-unsat-assumptions", [], Last::Unsat(refutation)) => {
-                list(refutation.assumptions(&mut self.context.fold.terms, &mut self.assertions, &self.stop))
+            ("get-unsat-core", [], LastCheck::Unsat(refutation)) if self.options.is_on(":produce-unsat-cores") => {
+                list(refutation.labels(
+                    &mut self.elaborator.fold.terms,
+                    &mut self.assertions,
+                    &self.script.options,
+                    &self.stop,
+                ))
+            }
+            ("get-unsat-assumptions", [], LastCheck::Unsat(refutation)) => {
+                list(refutation.assumptions(&mut self.elaborator.fold.terms, &mut self.assertions, &self.stop))
             }
             ("get-unsat-core" | "get-unsat-assumptions", [], _) => {
                 return Err(command.fault("this needs the answer unsat, and a core needs :produce-unsat-cores"));
@@ -44,27 +47,27 @@ impl Interpreter<'_> {
             ("get-proof", ..) => "unsupported".into(),
             _ => {
                 let message = format_args!("the command {name} is not supported, or has the wrong arguments");
-                return Err(command.fault(message).because(Cause::Beyond));
+                return Err(command.fault(message).because(FaultCause::Beyond));
             }
         })
     }
 
     fn values(&mut self, command: &Sexp, values: &[Typed]) -> Checked<Vec<String>> {
-        let (Last::Sat(model) | Last::Unknown(_, Some(model))) = &mut self.last else {
+        let (LastCheck::Sat(model) | LastCheck::Unknown(_, Some(model))) = &mut self.last else {
             return Err(command.fault("there is no model: the last check did not answer sat"));
         };
-        model.spell(&mut self.context, values).into_iter().collect::<Option<_>>().ok_or_else(|| {
+        model.spell(&mut self.elaborator, values).into_iter().collect::<Option<_>>().ok_or_else(|| {
             command.fault("a value depends on an irrational or a huge number, and cannot be given exactly")
         })
     }
 
     fn model(&mut self, command: &Sexp) -> Checked<String> {
-        let constants = self.context.declared.iter().filter_map(|declared| match declared {
+        let constants = self.elaborator.declared.iter().filter_map(|declared| match declared {
             Declared::Constant(_, value) => Some(*value),
             Declared::Unusable(_) => None,
         });
         let mut values = self.values(command, &constants.collect::<Vec<_>>())?.into_iter();
-        let lines = self.context.declared.iter().map(|declared| match declared {
+        let lines = self.elaborator.declared.iter().map(|declared| match declared {
             Declared::Constant(name, value) => {
                 format!("  (define-fun {name} () {} {})\n", value.ty, values.next().expect("one for each constant"))
             }
@@ -74,13 +77,14 @@ impl Interpreter<'_> {
     }
 
     fn assignment(&mut self, command: &Sexp) -> Checked<String> {
-        let mut labels = self.context.labels.clone();
-        labels.retain(|label| self.context.check_no_quantifiers(&[label.1]).is_ok());
-        let truths = self.values(command, &labels.iter().map(|label| Type::Bool.of(label.1)).collect::<Vec<_>>())?;
-        Ok(list(labels.iter().zip(truths).map(|((label, _), truth)| format!("({label} {truth})"))))
+        let mut labels = self.elaborator.labels.clone();
+        labels.retain(|label| self.elaborator.check_no_quantifiers(&[label.formula]).is_ok());
+        let truths =
+            self.values(command, &labels.iter().map(|label| Type::Bool.of(label.formula)).collect::<Vec<_>>())?;
+        Ok(list(labels.iter().zip(truths).map(|(label, truth)| format!("({} {truth})", label.name))))
     }
 
-    pub(super) fn statistics(&self) -> String {
+    pub fn statistics(&self) -> String {
         list(self.assertions.statistics().entries().iter().map(|(name, count)| format!(":{name} {count}")))
     }
 
@@ -95,7 +99,7 @@ impl Interpreter<'_> {
                 "immediate-exit".into()
             }
             (":assertion-stack-levels", _) => self.assertions.height().to_string(),
-            (":reason-unknown", Last::Unknown(reason, _)) => (*reason).into(),
+            (":reason-unknown", LastCheck::Unknown(reason, _)) => (*reason).into(),
             (":all-statistics", _) => self.statistics(),
             _ => return None,
         })

@@ -4,27 +4,33 @@ use isat3_solver::{Answer, Options, Stack, Stop};
 use isat3_term::{Term, Terms};
 use rustc_hash::FxHashSet;
 
-use super::assertions::Assertions;
+use crate::assertions::Assertions;
 
-pub struct Refutation {
-    /// The assumptions as written. Once they were asked for, only those that suffice.
-    assumed: Vec<(String, Term)>,
+pub struct Assumption {
+    /// As written.
+    pub text: String,
+    pub formula: Term,
+}
+
+pub struct UnsatCore {
+    /// Once the assumptions were asked for, only those that suffice.
+    assumed: Vec<Assumption>,
     /// What the check knew of the variables that only its assumptions have.
     lemmas: Vec<Term>,
     variables: Vec<Term>,
     labels: Option<Vec<String>>,
 }
 
-impl Refutation {
-    pub fn new(assumed: Vec<(String, Term)>, lemmas: Vec<Term>, variables: Vec<Term>) -> Self {
-        Refutation { assumed, lemmas, variables, labels: None }
+impl UnsatCore {
+    pub fn new(assumed: Vec<Assumption>, lemmas: Vec<Term>, variables: Vec<Term>) -> Self {
+        UnsatCore { assumed, lemmas, variables, labels: None }
     }
 
     /// Assumptions that suffice. The stack remembers them, so the answer does not change.
     pub fn assumptions(&mut self, terms: &mut Terms, assertions: &mut Assertions, stop: &Stop) -> Vec<&str> {
         let core: FxHashSet<Term> = assertions.stack.core(terms, stop).into_iter().collect();
-        self.assumed.retain(|assumption| core.contains(&assumption.1));
-        self.assumed.iter().map(|assumption| &*assumption.0).collect()
+        self.assumed.retain(|assumption| core.contains(&assumption.formula));
+        self.assumed.iter().map(|assumption| &*assumption.text).collect()
     }
 
     /// The labels of some assertions that contradict the unlabelled ones and the assumptions that suffice.
@@ -37,16 +43,17 @@ impl Refutation {
     ) -> &[String] {
         self.assumptions(terms, assertions, stop);
         self.labels.get_or_insert_with(|| {
-            let (labelled, plain): (Vec<_>, Vec<_>) = assertions.formulas.iter().partition(|it| it.1.is_some());
-            let (mut stack, mut core) = (Stack::new(options.clone()), Vec::from_iter(labelled.iter().map(|it| it.0)));
-            let given = plain.iter().map(|it| it.0).chain(self.assumed.iter().map(|it| it.1));
+            let (labelled, plain): (Vec<_>, Vec<_>) = assertions.formulas.iter().partition(|it| it.label.is_some());
+            let (mut stack, mut core) =
+                (Stack::new(options.clone()), Vec::from_iter(labelled.iter().map(|it| it.formula)));
+            let given = plain.iter().map(|it| it.formula).chain(self.assumed.iter().map(|it| it.formula));
             given.chain(self.lemmas.iter().copied()).for_each(|formula| stack.assert(formula));
             // All of them together are a core too, if the refutation cannot be repeated within the limits.
             if !core.is_empty() && matches!(stack.solve(terms, &self.variables, &core, stop), Answer::Unsatisfiable) {
                 core = stack.core(terms, stop);
             }
             let mut core: FxHashSet<Term> = core.into_iter().collect();
-            labelled.iter().filter(|it| core.remove(&it.0)).filter_map(|it| it.1.clone()).collect()
+            labelled.iter().filter(|it| core.remove(&it.formula)).filter_map(|it| it.label.clone()).collect()
         })
     }
 }

@@ -1,10 +1,9 @@
 //! `set-option` and `get-option`. Any option can be set at any time, since nothing is recorded only on request.
 
+use isat3_smtlib::{Checked, Sexp, SexpKind};
 use rustc_hash::FxHashMap;
 
-use super::channels::Channel;
-use crate::fault::Checked;
-use crate::sexp::{Kind, Sexp};
+use crate::channels::Channel;
 
 #[derive(Clone, Copy)]
 enum Values {
@@ -31,20 +30,20 @@ const STANDARD: [(&str, Values, &str); 13] = [
     (":reproducible-resource-limit", Values::Fixed, "0"),
     (":verbosity", Values::Numeral, "0"),
 ];
-/// Options of other solvers, which are accepted though they change nothing here.
+/// ScriptOptions of other solvers, which are accepted though they change nothing here.
 const IDLE: [&str; 3] = [":incremental", ":precision", ":smtlib2_compliant"];
 
-pub struct Options {
+pub struct ScriptOptions {
     /// Those that were set, as written.
     values: FxHashMap<&'static str, String>,
     pub regular: Channel,
     pub diagnostic: Channel,
 }
 
-impl Default for Options {
+impl Default for ScriptOptions {
     fn default() -> Self {
         let (regular, diagnostic) = (Channel::Output, Channel::StandardError);
-        Options { values: FxHashMap::default(), regular, diagnostic }
+        ScriptOptions { values: FxHashMap::default(), regular, diagnostic }
     }
 }
 
@@ -57,7 +56,7 @@ fn standard(name: &str) -> Option<(&'static str, Values, &'static str)> {
     STANDARD.into_iter().find(|option| option.0 == name)
 }
 
-impl Options {
+impl ScriptOptions {
     pub fn get(&self, name: &str) -> Option<&str> {
         standard(name).map(|(name, _, default)| self.values.get(name).map_or(default, String::as_str))
     }
@@ -74,13 +73,13 @@ impl Options {
         };
         let [value] = value else { return Err(option.fault(format_args!("{name} takes one value"))) };
         match (values, &value.kind) {
-            (Values::Truth, Kind::Word(word)) if matches!(&**word, "true" | "false") => {}
+            (Values::Truth, SexpKind::Word(word)) if matches!(&**word, "true" | "false") => {}
             (Values::Truth, _) => return Err(option.fault("expected true or false")),
-            (Values::Numeral, Kind::Word(word)) if word.bytes().all(|digit| digit.is_ascii_digit()) => {}
+            (Values::Numeral, SexpKind::Word(word)) if word.bytes().all(|digit| digit.is_ascii_digit()) => {}
             (Values::Numeral, _) => return Err(option.fault("expected a numeral")),
             (Values::Fixed, _) if value.word() == Some(default) => {}
             (Values::Fixed, _) => return unsupported,
-            (Values::FileName, Kind::Text(file) | Kind::Word(file)) => {
+            (Values::FileName, SexpKind::Text(file) | SexpKind::Word(file)) => {
                 if !may_redirect && &**file != "stdout" && value.to_string() != default {
                     return unsupported;
                 }

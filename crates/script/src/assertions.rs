@@ -1,73 +1,82 @@
 //! The assertion stack. The solver sees only what the current assertions depend on: no unused variable, and no condition
 //! or lemma about a term that was popped, merely defined, or assumed in an earlier check.
 
+use isat3_smtlib::Elaborator;
 use isat3_solver::{Options, Stack, Statistics};
 use isat3_term::{Term, Terms};
 use rustc_hash::FxHashSet;
-
-use crate::context::Context;
 
 /// Popped assertions slow the solver down, so it is rebuilt after this many pops, or as many as there are levels.
 const POPS_PER_SOLVER: usize = 200;
 
 /// The terms that some formulas depend on.
 #[derive(Default)]
-pub struct Reach {
+pub struct Dependencies {
     is_reached: Vec<bool>,
     terms: Vec<Term>,
     pub variables: Vec<Term>,
 }
 
-impl Reach {
+pub struct DependencyMark {
+    terms: usize,
+    variables: usize,
+}
+
+impl Dependencies {
     /// Returns the conditions on the variables that are new.
-    pub fn add(&mut self, context: &Context, formulas: &[Term]) -> Vec<Term> {
-        self.is_reached.resize(context.fold.terms.len(), false);
-        let variables = context.variables_below(formulas, |term| {
+    pub fn add(&mut self, elaborator: &Elaborator, formulas: &[Term]) -> Vec<Term> {
+        self.is_reached.resize(elaborator.fold.terms.len(), false);
+        let variables = elaborator.variables_below(formulas, |term| {
             let is_new = !std::mem::replace(&mut self.is_reached[term.index()], true);
             self.terms.extend(is_new.then_some(term));
             is_new
         });
         self.variables.extend(&variables);
-        variables.iter().filter_map(|variable| context.unspecified.get(variable)?.condition).collect()
+        variables.iter().filter_map(|variable| elaborator.unspecified.get(variable)?.condition).collect()
     }
 
-    pub fn mark(&self) -> [usize; 2] {
-        [self.terms.len(), self.variables.len()]
+    pub fn mark(&self) -> DependencyMark {
+        DependencyMark { terms: self.terms.len(), variables: self.variables.len() }
     }
 
-    pub fn undo(&mut self, [terms, variables]: [usize; 2]) {
+    pub fn undo(&mut self, DependencyMark { terms, variables }: DependencyMark) {
         self.terms.drain(terms..).for_each(|term| self.is_reached[term.index()] = false);
         self.variables.truncate(variables);
     }
 }
 
 /// The state at a push.
-struct Level {
+struct PushPoint {
     formulas: usize,
     texts: usize,
-    reach: [usize; 2],
+    dependencies: DependencyMark,
     loss: Option<&'static str>,
+}
+
+pub struct Assertion {
+    pub formula: Term,
+    /// Conditions and lemmas have none.
+    pub label: Option<String>,
 }
 
 pub struct Assertions {
     pub stack: Stack,
-    /// With their labels. Conditions and lemmas have none.
-    pub formulas: Vec<(Term, Option<String>)>,
+    pub formulas: Vec<Assertion>,
     /// The script's own, as written.
     pub texts: Vec<String>,
-    pub reach: Reach,
+    pub dependencies: Dependencies,
     /// If an assertion is missing, the reason for `unknown`.
     pub loss: Option<&'static str>,
     /// Lemmas that were asserted since the last pop.
     pub lemmas: FxHashSet<Term>,
-    levels: Vec<Level>,
+    levels: Vec<PushPoint>,
     pops: usize,
 }
 
 impl Assertions {
     pub fn new(options: Options) -> Self {
-        let (formulas, texts, reach, lemmas, levels) = Default::default();
-        Assertions { stack: Stack::new(options), formulas, texts, reach, loss: None, lemmas, levels, pops: 0 }
+        let (formulas, texts, dependencies, lemmas, levels) = Default::default();
+        Assertions { stack: Stack::new(options), formulas, texts, dependencies, loss: None, lemmas, levels, pops: 0 }
     }
 
     pub fn height(&self) -> usize {
@@ -78,11 +87,11 @@ impl Assertions {
         self.stack.statistics()
     }
 
-    pub fn assert(&mut self, context: &Context, formula: Term, label: Option<String>) {
-        let conditions = self.reach.add(context, &[formula]).into_iter().map(|condition| (condition, None));
+    pub fn assert(&mut self, elaborator: &Elaborator, formula: Term, label: Option<String>) {
+        let conditions = self.dependencies.add(elaborator, &[formula]).into_iter().map(|condition| (condition, None));
         for (formula, label) in [(formula, label)].into_iter().chain(conditions) {
             self.stack.assert(formula);
-            self.formulas.push((formula, label));
+            self.formulas.push(Assertion { formula, label });
         }
     }
 
@@ -92,7 +101,7 @@ impl Assertions {
 
     pub fn push(&mut self) {
         let (formulas, texts) = (self.formulas.len(), self.texts.len());
-        self.levels.push(Level { formulas, texts, reach: self.reach.mark(), loss: self.loss });
+        self.levels.push(PushPoint { formulas, texts, dependencies: self.dependencies.mark(), loss: self.loss });
         self.stack.push();
     }
 
@@ -100,7 +109,7 @@ impl Assertions {
         let Some(level) = self.levels.pop() else { return };
         self.formulas.truncate(level.formulas);
         self.texts.truncate(level.texts);
-        self.reach.undo(level.reach);
+        self.dependencies.undo(level.dependencies);
         (self.loss, self.lemmas) = (level.loss, FxHashSet::default());
         self.stack.pop(terms);
         self.pops += 1;

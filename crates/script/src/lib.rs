@@ -1,0 +1,39 @@
+//! Runs the commands of SMT-LIB 2 scripts on the solver.
+
+mod assertions;
+mod channels;
+mod check;
+mod cores;
+mod interpreter;
+mod laws;
+mod model;
+mod options;
+mod queries;
+
+use std::io::{self, BufRead, Write};
+use std::time::Duration;
+
+use isat3_solver::{Options, Statistics, Stop};
+
+pub struct Script {
+    pub options: Options,
+    pub stop: Stop,
+    /// For each check, together with the commands that lead up to it.
+    pub time_limit: Option<Duration>,
+    /// Go on after an error, as a client at the other end of a pipe expects.
+    pub is_dialogue: bool,
+    /// Whether the script may send its output to files and to standard error.
+    pub may_redirect: bool,
+}
+
+pub struct Summary {
+    pub errors: usize,
+    pub statistics: Statistics,
+}
+
+impl Script {
+    pub fn run(&self, input: &mut (dyn BufRead + Send), output: &mut (dyn Write + Send)) -> io::Result<Summary> {
+        // Reading and elaboration recurse, up to `isat3_smtlib::MAX_NESTING`.
+        isat3_host::on_large_stack(|| interpreter::run(self, input, output))?
+    }
+}
