@@ -4,6 +4,7 @@ mod arithmetic;
 mod bit_vectors;
 mod fixed_point;
 mod floats;
+mod host;
 mod levels;
 mod machine_sizes;
 mod protocol;

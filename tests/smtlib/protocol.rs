@@ -237,6 +237,21 @@ fn the_memory_limit_is_named() {
     assert_eq!(run.stderr, "; the memory limit was reached\n");
 }
 
+/// The circuit for the products takes hundreds of megabytes. Only glibc can be told to give freed memory back.
+#[test]
+#[cfg(all(target_os = "linux", target_env = "gnu"))]
+fn a_dialogue_goes_on_after_the_memory_limit() {
+    let script = "(declare-const a (_ BitVec 300)) (declare-const b (_ BitVec 300)) (declare-const c (_ BitVec 300))
+        (declare-const n Int) (assert (= (* n n) 49))
+        (push) (assert (distinct (bvmul a (bvor b c)) (bvmul (bvxor a c) b) (bvmul (bvand a b) c)))
+        (check-sat) (get-info :reason-unknown) (pop)
+        (assert (< n 0)) (check-sat) (get-value (n))";
+    let arguments = ["--smt2", "--max-memory", "60", "--engine", "bits", "--multiplier", "shift-add", "case.hys"];
+    let run = Run::new(script, &arguments).start().finish();
+    assert_eq!((run.code, &*brief(&run.stdout)), (Some(0), "unknown (:reason-unknown memout) sat ((n (- 7)))"));
+    assert_eq!(run.stderr, "; the memory limit was reached\n");
+}
+
 #[test]
 fn each_command_of_a_dialogue_is_answered_before_the_next_is_read() {
     let mut run = Run::new("", &["--smt2"]);

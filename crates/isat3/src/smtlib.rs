@@ -3,6 +3,7 @@
 use std::io::{self, BufRead, Write};
 
 use isat3_bmc::Unrolling;
+use isat3_host::{IsolatedReader, IsolatedWriter, with_default_floats};
 use isat3_term::{Problem, Term};
 
 use crate::{Interrupt, Model, Settings};
@@ -36,7 +37,7 @@ pub fn run(
     settings: &Settings,
     interrupt: &Interrupt,
 ) -> io::Result<usize> {
-    run_script(input, output, on_error, settings, interrupt, false)
+    with_default_floats(|_| run_script(input, output, on_error, settings, interrupt, false))
 }
 
 /// Like [`run`], but the script's output channels may append to any file that the process can write.
@@ -47,17 +48,18 @@ pub fn run_trusted(
     settings: &Settings,
     interrupt: &Interrupt,
 ) -> io::Result<usize> {
-    run_script(input, output, on_error, settings, interrupt, true)
+    with_default_floats(|_| run_script(input, output, on_error, settings, interrupt, true))
 }
 
 fn run_script(
-    mut input: impl BufRead + Send,
-    mut output: impl Write + Send,
+    input: impl BufRead + Send,
+    output: impl Write + Send,
     on_error: OnError,
     settings: &Settings,
     interrupt: &Interrupt,
     may_redirect: bool,
 ) -> io::Result<usize> {
+    let (mut input, mut output) = (IsolatedReader::new(input), IsolatedWriter(output));
     let (options, stop) = (settings.options.clone(), settings.stop_from_now(interrupt));
     let script = isat3_script::Script {
         options,
@@ -80,6 +82,10 @@ fn run_script(
 
 /// The model as a script. For a system, it asks for a trace of exactly `depth` transitions.
 pub fn export(model: &Model, depth: usize) -> String {
+    with_default_floats(|_| unrolled_script(model, depth))
+}
+
+fn unrolled_script(model: &Model, depth: usize) -> String {
     let mut terms = model.terms.clone();
     let (steps, constraints): (Vec<Vec<Term>>, Vec<Term>) = match &model.problem {
         Problem::Formula(formula) => (vec![formula.variables.clone()], terms.conjuncts(formula.constraint)),

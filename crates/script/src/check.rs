@@ -31,7 +31,13 @@ impl Interpreter<'_> {
         if self.options.is_on(":verbosity") {
             self.comments.push(self.statistics());
         }
-        if matches!(self.last, LastCheck::Unknown("memout", _)) {
+        if let LastCheck::Unknown(reason, _) = &mut self.last
+            && (*reason == "memout" || self.stop.reached() == Some(Limit::Memory))
+        {
+            *reason = "memout";
+            // Otherwise every later check would start above the limit.
+            self.assertions.stack.refresh();
+            isat3_host::release_free_memory();
             self.comments.push("the memory limit was reached".into());
         }
         Ok(match self.last {
