@@ -5,8 +5,11 @@
 
 mod blast;
 mod circuit;
+mod multiplier;
+mod question;
 mod sat;
 mod search;
 
-pub use circuit::Multiplier;
-pub use search::{Outcome, Question, Search};
+pub use multiplier::Multiplier;
+pub use question::Question;
+pub use search::{Outcome, Search};

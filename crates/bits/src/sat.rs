@@ -8,9 +8,9 @@ const WORK_PER_GATE: u64 = 130;
 
 const WORK_PER_CONFLICT: u64 = 300;
 
-struct Interrupt<F>(F);
+struct StopCallback<F>(F);
 
-impl<F: Fn() -> bool> Terminator for Interrupt<F> {
+impl<F: Fn() -> bool> Terminator for StopCallback<F> {
     fn terminated(&mut self) -> bool {
         self.0()
     }
@@ -142,7 +142,7 @@ impl Sat {
         solver.limit("ticks", (limit / per_tick).try_into().unwrap_or(-1));
         solver.limit("conflicts", (limit / WORK_PER_CONFLICT).try_into().unwrap_or(-1));
         let before = counters.map(|name| solver.get_statistic_value(name));
-        solver.connect_terminator(Interrupt(interrupt));
+        solver.connect_terminator(StopCallback(interrupt));
         let answer = match solver.solve() {
             Status::SATISFIABLE => Some(true),
             Status::UNSATISFIABLE => Some(false),

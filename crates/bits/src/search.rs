@@ -1,22 +1,12 @@
 //! The incremental search: build, solve, and refine or widen. It can pause anywhere and go on later.
 
-use isat3_term::{Assignment, Range, Term, Terms};
+use isat3_term::{Assignment, Term};
 use isat3_tuning::Tuning;
 
-use crate::Multiplier;
 use crate::blast::{Blaster, Unsupported, Widths};
 use crate::circuit::Bit;
 use crate::sat::Sat;
-
-/// Each question to one search extends the variables and assertions of the last.
-pub struct Question<'a> {
-    pub terms: &'a Terms,
-    pub variables: &'a [Term],
-    pub assertions: &'a [Term],
-    pub assumptions: &'a [Term],
-    /// What the assertions are known to allow for a variable; for a float, the ranks besides NaN.
-    pub hint: &'a dyn Fn(Term) -> Range,
-}
+use crate::{Multiplier, Question};
 
 pub enum Outcome {
     /// With the places of the assumptions that the refutation needs.

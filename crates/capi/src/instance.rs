@@ -1,6 +1,5 @@
 //! An instance, its life cycle, and the one gate through which every call on it passes.
 
-use std::cell::RefCell;
 use std::collections::HashMap;
 use std::error::Error;
 use std::ffi::{CString, c_long};
@@ -10,11 +9,11 @@ use std::panic::{AssertUnwindSafe, catch_unwind};
 use api::{Expr, Outcome, Session, Settings, Type};
 use isat3_host::with_default_floats;
 
+use crate::errors::{Fallible, STRAY_ERROR, message, report_stray};
 use crate::last_run::LastRun;
 use crate::settings::Choices;
 use crate::{Shell, Text};
 
-pub type Fallible<T> = Result<T, Box<dyn Error>>;
 pub type Handle<'a> = Option<&'a mut Shell<Instance>>;
 
 pub struct Instance {
@@ -34,19 +33,6 @@ pub struct Instance {
     pub incomplete_from: Option<usize>,
     error: CString,
     is_broken: bool,
-}
-
-thread_local! {
-    /// The last error that had no instance to keep it.
-    static STRAY_ERROR: RefCell<CString> = RefCell::default();
-}
-
-fn message(error: &dyn Error) -> CString {
-    CString::new(error.to_string().replace('\0', " ")).unwrap_or_default()
-}
-
-pub fn report_stray(error: &dyn Error) {
-    STRAY_ERROR.set(message(error));
 }
 
 /// Turns errors and panics into `fallback` and a message.

@@ -11,11 +11,11 @@ const EXTRA_TIME: Duration = Duration::from_secs(1);
 
 pub struct LastRun {
     /// The question, until it is asked.
-    search: Option<Search>,
+    query: Option<RunQuery>,
     run: Option<Outcome>,
 }
 
-struct Search {
+struct RunQuery {
     /// The system with the target `true`.
     runs: Model,
     settings: Settings,
@@ -25,18 +25,18 @@ struct Search {
 
 impl LastRun {
     pub fn new(runs: Model, settings: Settings, depth: usize, proof_time: Duration) -> Self {
-        LastRun { search: Some(Search { runs, settings, depth, time_limit: proof_time + EXTRA_TIME }), run: None }
+        LastRun { query: Some(RunQuery { runs, settings, depth, time_limit: proof_time + EXTRA_TIME }), run: None }
     }
 
     pub fn find(&mut self) -> Option<&Outcome> {
-        if let Some(search) = self.search.take() {
-            self.run = search.bisect();
+        if let Some(query) = self.query.take() {
+            self.run = query.bisect();
         }
         self.run.as_ref()
     }
 }
 
-impl Search {
+impl RunQuery {
     fn bisect(mut self) -> Option<Outcome> {
         let (started, mut open, mut longest) = (Instant::now(), 0..self.depth + 1, None);
         self.settings.set_proofs(false);

@@ -5,6 +5,7 @@
 //! Pointers arrive as `Option<&mut _>` or `Text`, so the caller promises that each is null or valid, and that one
 //! instance is used by one thread at a time. Nodes are numbers that are looked up, so any value is safe for them.
 
+mod errors;
 mod instance;
 mod last_run;
 mod nodes;

@@ -7,7 +7,8 @@ use api::Operator::{self, *};
 use api::{Expr, Type};
 
 use crate::Text;
-use crate::instance::{Fallible, Handle, Instance, call};
+use crate::errors::Fallible;
+use crate::instance::{Handle, Instance, call};
 
 /// Passed as a pointer, of which 0 is NULL.
 pub type Node = usize;

@@ -5,7 +5,7 @@ use std::fs::File;
 
 use api::Settings;
 
-use crate::instance::{Fallible, report_stray};
+use crate::errors::{Fallible, report_stray};
 use crate::{Shell, Text};
 
 const LAST_PROBLEM_TYPE: u32 = 3;
@@ -34,9 +34,9 @@ impl Choices {
     }
 }
 
-type Handle<'a> = Option<&'a mut Shell<Choices>>;
+type SettingsHandle<'a> = Option<&'a mut Shell<Choices>>;
 
-fn change(handle: Handle, change: impl FnOnce(&mut Choices)) {
+fn change(handle: SettingsHandle, change: impl FnOnce(&mut Choices)) {
     handle
         .and_then(Shell::get)
         .map_or_else(|| report_stray(&*Box::<dyn std::error::Error>::from("expected settings, not NULL")), change);
@@ -58,21 +58,21 @@ pub extern "C" fn isat3_settings_deinit(settings: *mut Shell<Choices>) {
 }
 
 #[unsafe(no_mangle)]
-pub extern "C" fn isat3_settings_set_msw(handle: Handle, width: f64) {
+pub extern "C" fn isat3_settings_set_msw(handle: SettingsHandle, width: f64) {
     change(handle, |choices| choices.msw = Some(width));
 }
 
 #[unsafe(no_mangle)]
-pub extern "C" fn isat3_settings_set_mpr(handle: Handle, progress: f64) {
+pub extern "C" fn isat3_settings_set_mpr(handle: SettingsHandle, progress: f64) {
     change(handle, |choices| choices.mpr = Some(progress));
 }
 
 #[unsafe(no_mangle)]
-pub extern "C" fn isat3_settings_set_problem_type(handle: Handle, problem_type: u32) {
+pub extern "C" fn isat3_settings_set_problem_type(handle: SettingsHandle, problem_type: u32) {
     change(handle, |choices| choices.problem_type = problem_type);
 }
 
 #[unsafe(no_mangle)]
-pub extern "C" fn isat3_settings_set_trace_file(handle: Handle, name: Text) {
+pub extern "C" fn isat3_settings_set_trace_file(handle: SettingsHandle, name: Text) {
     change(handle, |choices| choices.trace_file = name.read().ok());
 }

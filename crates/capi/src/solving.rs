@@ -9,7 +9,8 @@ use api::Verdict::{self, *};
 use api::{Interrupt, Model, Outcome, Solver};
 
 use crate::Text;
-use crate::instance::{Fallible, Handle, Instance, call};
+use crate::errors::Fallible;
+use crate::instance::{Handle, Instance, call};
 use crate::last_run::LastRun;
 use crate::nodes::Node;
 

@@ -2,7 +2,8 @@
 
 use api::{Outcome, Type, Value};
 
-use crate::instance::{Fallible, Handle, Instance, call};
+use crate::errors::Fallible;
+use crate::instance::{Handle, Instance, call};
 use crate::nodes::Node;
 
 const TRUTH_UNDEFINED: u32 = 2;

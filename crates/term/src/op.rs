@@ -1,18 +1,9 @@
-//! Sorts and operators. The comments here define what a term means.
+//! Operators. The comments here define what a term means.
 //!
 //! A numeric term may be *undefined*, and then so is every numeric term that takes it as an operand, except for an
 //! `Ite` that does not choose it. A formula is never undefined: a comparison with an undefined operand is false.
 
-use crate::{FloatOp, Format, IntOp};
-
-/// `Int` is a subset of `Real`, so the two mix freely in arithmetic.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub enum Sort {
-    Bool,
-    Int,
-    Real,
-    Float(Format),
-}
+use crate::{FloatOp, IntOp, Sort};
 
 /// The elementary functions of one real argument.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]

@@ -47,18 +47,29 @@ impl Signal {
     }
 }
 
+struct Built {
+    signal: Signal,
+    /// The condition under which the term is defined.
+    defined: Bit,
+}
+
+/// A term to build.
+struct Pending {
+    term: Term,
+    /// Its operands have been scheduled.
+    is_ready: bool,
+}
+
 pub struct Blaster {
     pub circuit: Circuit,
     pub widths: Widths,
-    /// Each with the condition under which it is defined.
-    signals: TermMap<(Signal, Bit)>,
+    signals: TermMap<Built>,
     definitions: TermMap<Term>,
     /// The variables whose inputs do not cover their ranges.
     narrow: FxHashSet<Term>,
     /// Some range that is required for good may exclude solutions only because a variable is narrow.
     has_narrow_requirements: bool,
-    /// Terms to build, each with whether its operands have been scheduled.
-    pending: Vec<(Term, bool)>,
+    pending: Vec<Pending>,
     opened: FxHashSet<Term>,
     siblings: monotony::Siblings,
 }
@@ -94,17 +105,17 @@ impl Blaster {
     }
 
     pub fn schedule(&mut self, roots: &[Term]) {
-        self.pending.splice(..0, roots.iter().rev().map(|&root| (root, false)));
+        self.pending.splice(..0, roots.iter().rev().map(|&term| Pending { term, is_ready: false }));
     }
 
     pub fn bit(&self, formula: Term) -> Bit {
-        self.signals[&formula].0.bit()
+        self.signals[&formula].signal.bit()
     }
 
     /// Returns whether all that is scheduled was built before work reached `pause`.
     pub fn build(&mut self, question: &Question, work: &mut u64, pause: u64) -> Result<bool, Unsupported> {
         while *work < pause {
-            let Some((term, is_ready)) = self.pending.pop() else { return Ok(true) };
+            let Some(Pending { term, is_ready }) = self.pending.pop() else { return Ok(true) };
             let before = self.circuit.gates.len();
             if before > if self.is_exact() { MAX_GATES } else { self.circuit.tuning.narrow_gates } {
                 return Err(Unsupported);
@@ -119,12 +130,12 @@ impl Blaster {
             }
             let operands = self.operands(question.terms, term);
             if is_ready || operands.is_empty() {
-                let signal = self.signal(question, term)?;
-                self.signals.insert(term, signal);
+                let (signal, defined) = self.signal(question, term)?;
+                self.signals.insert(term, Built { signal, defined });
                 self.relate_to_siblings(question.terms, term);
             } else {
-                self.pending.push((term, true));
-                self.pending.extend(operands.into_iter().map(|operand| (operand.0, false)));
+                self.pending.push(Pending { term, is_ready: true });
+                self.pending.extend(operands.into_iter().map(|operand| Pending { term: operand.0, is_ready: false }));
             }
             *work += 40 + WORK_PER_GATE * (self.circuit.gates.len() - before) as u64;
         }
@@ -146,8 +157,11 @@ impl Blaster {
     fn signal(&mut self, question: &Question, term: Term) -> Result<(Signal, Bit), Unsupported> {
         let (terms, op) = (question.terms, question.terms.op(term));
         let (operands, negations): (Vec<Term>, Vec<bool>) = self.operands(terms, term).into_iter().unzip();
-        let (signals, conditions): (Vec<Signal>, Vec<Bit>) =
-            operands.iter().map(|operand| self.signals[operand].clone()).unzip();
+        let (signals, conditions): (Vec<Signal>, Vec<Bit>) = operands
+            .iter()
+            .map(|operand| &self.signals[operand])
+            .map(|built| (built.signal.clone(), built.defined))
+            .unzip();
         let circuit = &mut self.circuit;
         let mut defined = if op == Op::Ite {
             circuit.ite(signals[0].bit(), conditions[1], conditions[2])

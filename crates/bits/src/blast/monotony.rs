@@ -20,7 +20,7 @@ impl Blaster {
         for &(shared, own) in roles {
             let (earlier, circuit, float) =
                 (self.siblings.entry((op, shared)).or_default(), &mut self.circuit, |term: Term| {
-                    self.signals[&term].0.float()
+                    self.signals[&term].signal.float()
                 });
             for &other in earlier.iter().rev().take(circuit.tuning.monotony_neighbours) {
                 let reverses = circuit.and(float(shared).negative, (!matches!(op, FloatOp::Add(_))).into());
@@ -33,8 +33,12 @@ impl Blaster {
                         circuit.float_less(low_result, high_result),
                     );
                     let goes_astray = circuit.ite(reverses, rises, falls);
-                    let is_violated =
-                        circuit.all([self.signals[&result].1, self.signals[&other[1]].1, is_ordered, goes_astray]);
+                    let is_violated = circuit.all([
+                        self.signals[&result].defined,
+                        self.signals[&other[1]].defined,
+                        is_ordered,
+                        goes_astray,
+                    ]);
                     circuit.required.push(!is_violated);
                 }
             }

@@ -128,7 +128,7 @@ impl Blaster {
     }
 
     pub fn assignment(&self, question: &Question, truth: impl Fn(Bit) -> bool + Copy) -> Assignment {
-        let value = |variable: Term| match (&self.signals[&variable].0, question.terms.sort(variable)) {
+        let value = |variable: Term| match (&self.signals[&variable].signal, question.terms.sort(variable)) {
             (Signal::Float(float), Sort::Float(format)) => Value::Float(float.value(format, truth)),
             (Signal::Number(number), _) => {
                 Value::Number(Rational::from((number.numerator.value(truth), &number.denominator)))

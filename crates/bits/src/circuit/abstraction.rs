@@ -8,6 +8,7 @@ use rug::Integer;
 
 use super::multiply::product_range;
 use super::{Bit, Circuit, Int};
+use crate::Multiplier;
 
 /// So many of the lowest bits are exact from the start.
 const EXACT_BITS: usize = 4;
@@ -16,22 +17,6 @@ const LOOKBACK: usize = 1000;
 const PIECES: usize = 4;
 /// Each is a numerator and a denominator, so the first is infinity.
 const POINTS: [(i32, i32); 2 * PIECES - 1] = [(1, 0), (0, 1), (1, 1), (-1, 1), (1, 2), (2, 1), (-2, 1)];
-
-/// How products become gates.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub enum Multiplier {
-    /// One adder for each bit of a factor, even a constant one.
-    ShiftAdd,
-    /// The same, but constants use differences and repeated patterns.
-    Recoded,
-    /// The same, but a product or quotient is built only once a solution gets it wrong.
-    OnDemand,
-    /// The same, but one evaluation point at a time.
-    ToomCook,
-    /// `OnDemand` for integers, and `Recoded` for floats.
-    #[default]
-    Mixed,
-}
 
 pub struct AbstractProduct {
     factors: [Int; 2],

@@ -5,7 +5,8 @@ use std::ops::Not;
 use isat3_tuning::Tuning;
 use rustc_hash::FxHashMap;
 
-use super::abstraction::{AbstractDivision, AbstractProduct, Multiplier};
+use super::abstraction::{AbstractDivision, AbstractProduct};
+use crate::Multiplier;
 
 /// The output of a gate, or its negation.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]

@@ -13,7 +13,6 @@ mod integer;
 mod multiply;
 mod rounding;
 
-pub use abstraction::Multiplier;
 pub use float::Float;
 pub use gates::{Bit, Circuit, Gate};
 pub use integer::Int;

@@ -2,7 +2,8 @@
 
 use rug::Integer;
 
-use super::{Circuit, Int, Multiplier};
+use super::{Circuit, Int};
+use crate::Multiplier;
 
 /// Longer constants are not searched for patterns.
 const LONGEST_PATTERN: u32 = 128;
