@@ -1,20 +1,13 @@
 //! Bounded model checking: one solver, one more step at a time, the target under an assumption.
 
-use isat3_solver::{Answer, Options, Solver, Statistics, Stop};
-use isat3_term::{Enclosure, Strength, System, Terms, Valuation};
+use isat3_solver::{Answer, Solver, Statistics};
+use isat3_term::{Enclosure, Strength, Terms, Valuation};
 
 use crate::proof::{Argument, Proof, Prover};
+use crate::task::{Depths, Task};
 use crate::unrolling::Unrolling;
-use crate::vacuity::{self, Caveat};
 
 const DEEP: usize = 200;
-
-#[derive(Clone, Copy, Debug, Default)]
-pub struct Depths {
-    pub start: usize,
-    /// Inclusive.
-    pub max: Option<usize>,
-}
 
 /// `trace[step][i]` encloses `system.variables[i]`. Static variables repeat at every step.
 pub type Trace = Vec<Vec<Enclosure>>;
@@ -27,7 +20,7 @@ pub enum Outcome {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Event {
+pub enum DepthEvent {
     Skipped(usize),
     Refuted(usize),
     /// Comes every few milliseconds.
@@ -36,28 +29,17 @@ pub enum Event {
     },
 }
 
-pub struct Report {
+pub struct TaskReport {
     pub outcome: Outcome,
     /// The last depth that was worked on.
     pub depth: usize,
     pub statistics: Statistics,
 }
 
-#[derive(Clone, Copy)]
-pub struct Task<'a> {
-    pub system: &'a System,
-    pub depths: Depths,
-    pub seeks_proofs: bool,
-    pub options: &'a Options,
-    pub stop: &'a Stop,
-    /// For the search for traces; proofs get their share on top.
-    pub work_limit: Option<u64>,
-}
-
 impl Task<'_> {
-    pub fn check(&self, terms: &mut Terms, observe: &mut dyn FnMut(Event)) -> Report {
+    pub fn check(&self, terms: &mut Terms, observe: &mut dyn FnMut(DepthEvent)) -> TaskReport {
         let prover = self.seeks_proofs.then(|| Prover::new(terms.clone(), self.system, self.options));
-        let mut search = Search {
+        let mut search = TraceSearch {
             task: self,
             solver: Solver::new(self.options.clone()),
             unrolling: Unrolling::new(self.system),
@@ -86,12 +68,7 @@ impl Task<'_> {
             let unrolled = (search.solver, search.unrolling);
             _ = std::thread::Builder::new().spawn(move || drop(unrolled));
         }
-        Report { outcome, depth: search.depth, statistics }
-    }
-
-    /// Why a proof of this task may mean less than its user hopes.
-    pub fn caveat(&self, proof: &Proof) -> Option<Caveat> {
-        vacuity::caveat(self, proof)
+        TaskReport { outcome, depth: search.depth, statistics }
     }
 
     /// Whether a fresh search finds that no trace has fewer than `count` transitions.
@@ -99,12 +76,12 @@ impl Task<'_> {
         let Some(last) = count.checked_sub(1) else { return true };
         let mut refuted = 0;
         let task = Task { depths: Depths { start: 0, max: Some(last) }, seeks_proofs: false, ..*self };
-        let report = task.check(terms, &mut |event| refuted += usize::from(matches!(event, Event::Refuted(_))));
+        let report = task.check(terms, &mut |event| refuted += usize::from(matches!(event, DepthEvent::Refuted(_))));
         refuted == count || matches!(report.outcome, Outcome::Safe(_))
     }
 }
 
-struct Search<'a> {
+struct TraceSearch<'a> {
     task: &'a Task<'a>,
     solver: Solver,
     unrolling: Unrolling,
@@ -112,32 +89,32 @@ struct Search<'a> {
     depth: usize,
 }
 
-impl Search<'_> {
+impl TraceSearch<'_> {
     fn work_left(&self) -> u64 {
         self.task.work_limit.map_or(u64::MAX, |limit| limit.saturating_sub(self.solver.statistics().work))
     }
 
-    fn examine_depth(&mut self, terms: &mut Terms, observe: &mut dyn FnMut(Event)) -> Option<Outcome> {
+    fn examine_depth(&mut self, terms: &mut Terms, observe: &mut dyn FnMut(DepthEvent)) -> Option<Outcome> {
         let (Task { system, depths, stop, .. }, depth) = (self.task, self.depth);
         self.unrolling.extend(terms, &mut self.solver, depth);
         if depth == 0 {
             self.solver.assert(terms, system.init);
         }
         if depth < depths.start {
-            observe(Event::Skipped(depth));
+            observe(DepthEvent::Skipped(depth));
             return None;
         }
         let (target, work_left) = (self.unrolling.at(terms, system.target, depth), self.work_left());
         let mut proof = None;
         let answer = self.solver.solve_between(terms, &[target], stop, Some(work_left), &mut |statistics| {
-            observe(Event::Working { conflicts: statistics.conflicts });
+            observe(DepthEvent::Working { conflicts: statistics.conflicts });
             let allowance = statistics.work.saturating_sub(self.task.options.tuning.trace_head_start)
                 / self.task.options.tuning.proof_divisor;
             proof = self.prover.as_mut().and_then(|prover| prover.advance(allowance, depth, stop));
             proof.is_none()
         });
         match answer {
-            Answer::Unsatisfiable => observe(Event::Refuted(depth)),
+            Answer::Unsatisfiable => observe(DepthEvent::Refuted(depth)),
             Answer::Satisfiable(witness) => {
                 return Some(Outcome::Unsafe(witness.strength, self.trace(terms, &witness.valuation)));
             }

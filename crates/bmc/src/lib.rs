@@ -2,10 +2,12 @@
 
 mod bounded;
 mod proof;
+mod task;
 mod unrolling;
 mod vacuity;
 
-pub use bounded::{Depths, Event, Outcome, Report, Task, Trace};
+pub use bounded::{DepthEvent, Outcome, TaskReport, Trace};
 pub use proof::{Argument, Proof, Prover};
+pub use task::{Depths, Task};
 pub use unrolling::Unrolling;
 pub use vacuity::Caveat;

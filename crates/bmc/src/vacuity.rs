@@ -15,7 +15,14 @@ pub enum Caveat {
     ProofNeedsRanges,
 }
 
-pub fn caveat(task: &Task, proof: &Proof) -> Option<Caveat> {
+impl Task<'_> {
+    /// Why a proof of this task may mean less than its user hopes.
+    pub fn caveat(&self, proof: &Proof) -> Option<Caveat> {
+        caveat(self, proof)
+    }
+}
+
+fn caveat(task: &Task, proof: &Proof) -> Option<Caveat> {
     let span = match proof.argument {
         Argument::RunsEnd(depth) => return Some(Caveat::RunsEnd(depth)),
         Argument::Induction(span) => span,

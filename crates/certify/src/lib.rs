@@ -1,6 +1,6 @@
 //! Checks witnesses against the formula as parsed, independently of the search.
 //!
-//! Only `span` and `verify` have to be right. `construct` guesses a proof, and a bad guess is merely rejected.
+//! Only `span` and `verify` have to be right. `construct` guesses a certificate, and a bad guess is merely rejected.
 
 mod construct;
 mod span;
@@ -11,7 +11,7 @@ use isat3_term::{Assignment, Term, Terms, Valuation, Value, Witness};
 use rug::Rational;
 
 use span::{Precise, Quick, Span};
-use verify::{Known, Number, Proof};
+use verify::{Certificate, Known, Number};
 
 /// The precisions in bits that are tried when doubles are too coarse.
 const PRECISIONS: [u32; 3] = [128, 512, 2048];
@@ -29,10 +29,10 @@ pub struct Claim<'a> {
 impl Claim<'_> {
     /// Confirms an exact point.
     pub fn holds_at(&self, point: &Assignment) -> Option<Witness> {
-        let proof = Proof::default();
-        let outcome = proof.verify::<Quick>(self, point, 53, &mut 0);
+        let certificate = Certificate::default();
+        let outcome = certificate.verify::<Quick>(self, point, 53, &mut 0);
         outcome
-            .or_else_precisely(self.stop, |precision| proof.verify::<Precise>(self, point, precision, &mut 0))
+            .or_else_precisely(self.stop, |precision| certificate.verify::<Precise>(self, point, precision, &mut 0))
             .proved()
     }
 
@@ -84,21 +84,21 @@ fn evaluated<'a>(terms: &'a Terms, point: &Assignment, roots: &[Term]) -> verify
     evaluator
 }
 
-enum Outcome {
+enum Judgement {
     Proved(Witness),
     /// More precision might help.
     Undecided,
     Rejected,
 }
 
-impl Outcome {
-    fn or_else_precisely(self, stop: &Stop, mut attempt: impl FnMut(u32) -> Outcome) -> Outcome {
+impl Judgement {
+    fn or_else_precisely(self, stop: &Stop, mut attempt: impl FnMut(u32) -> Judgement) -> Judgement {
         PRECISIONS.iter().take_while(|_| !stop.is_due()).fold(self, |outcome, &precision| {
-            if matches!(outcome, Outcome::Undecided) { attempt(precision) } else { outcome }
+            if matches!(outcome, Judgement::Undecided) { attempt(precision) } else { outcome }
         })
     }
 
     fn proved(self) -> Option<Witness> {
-        if let Outcome::Proved(witness) = self { Some(witness) } else { None }
+        if let Judgement::Proved(witness) = self { Some(witness) } else { None }
     }
 }

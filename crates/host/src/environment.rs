@@ -7,7 +7,7 @@ use std::ffi::{CStr, c_char};
 use std::sync::atomic::{AtomicPtr, Ordering};
 use std::sync::{Mutex, PoisonError};
 
-type Slot = AtomicPtr<c_char>;
+type EntryPointer = AtomicPtr<c_char>;
 
 /// Runs `body` while no variable whose name starts with `prefix` can be seen.
 ///
@@ -17,10 +17,10 @@ pub fn hiding_variables<T>(prefix: &str, body: impl FnOnce() -> T) -> T {
     static ONE_AT_A_TIME: Mutex<()> = Mutex::new(());
     let _lock = ONE_AT_A_TIME.lock().unwrap_or_else(PoisonError::into_inner);
     // SAFETY: an entry is a terminated string.
-    let matches = |slot: &&Slot| {
+    let matches = |slot: &&EntryPointer| {
         unsafe { CStr::from_ptr(slot.load(Ordering::Relaxed)) }.to_bytes().starts_with(prefix.as_bytes())
     };
-    let hide = |slot: &'static Slot| Hidden {
+    let hide = |slot: &'static EntryPointer| Hidden {
         slot,
         entry: slot.swap(c"ISAT3_HIDDEN=".as_ptr().cast_mut(), Ordering::Relaxed),
     };
@@ -29,7 +29,7 @@ pub fn hiding_variables<T>(prefix: &str, body: impl FnOnce() -> T) -> T {
 }
 
 struct Hidden {
-    slot: &'static Slot,
+    slot: &'static EntryPointer,
     entry: *mut c_char,
 }
 
@@ -39,10 +39,12 @@ impl Drop for Hidden {
     }
 }
 
-fn slots() -> impl Iterator<Item = &'static Slot> {
+fn slots() -> impl Iterator<Item = &'static EntryPointer> {
     let first = environment();
     // SAFETY: unless it is null, the environment is a writable array of pointers that ends in a null one.
-    let all = (0..).take_while(move |_| !first.is_null()).map(move |place| unsafe { Slot::from_ptr(first.add(place)) });
+    let all = (0..)
+        .take_while(move |_| !first.is_null())
+        .map(move |place| unsafe { EntryPointer::from_ptr(first.add(place)) });
     all.take_while(|slot| !slot.load(Ordering::Relaxed).is_null())
 }
 

@@ -10,7 +10,7 @@ use rug::Rational;
 use crate::limits::{Excess, LONG_CONSTANT_BITS, MAX_CONSTANT_BITS, MAX_LONG_CONSTANT_BITS};
 
 #[derive(Clone, Debug)]
-enum Fact {
+enum Constancy {
     /// The arena holds the value.
     Literal,
     /// A formula's value is 0 or 1.
@@ -25,7 +25,7 @@ enum Fact {
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Constants {
     /// By term index.
-    facts: Vec<Option<Fact>>,
+    facts: Vec<Option<Constancy>>,
     long_bits: u64,
 }
 
@@ -44,7 +44,7 @@ impl Constants {
             }
         }
         match self.facts[term.index()] {
-            Some(Fact::Refused(excess)) => Err(excess),
+            Some(Constancy::Refused(excess)) => Err(excess),
             _ => Ok(()),
         }
     }
@@ -52,9 +52,9 @@ impl Constants {
     /// The value of an admitted term, if it is a rational constant.
     pub(crate) fn value<'a>(&'a self, terms: &'a Terms, term: Term) -> Option<&'a Rational> {
         match self.facts.get(term.index())?.as_ref()? {
-            Fact::Literal => terms.as_number(term),
-            Fact::Computed(value) => Some(value),
-            Fact::Open { .. } | Fact::Refused(_) => None,
+            Constancy::Literal => terms.as_number(term),
+            Constancy::Computed(value) => Some(value),
+            Constancy::Open { .. } | Constancy::Refused(_) => None,
         }
     }
 
@@ -64,13 +64,13 @@ impl Constants {
     }
 
     fn record(&mut self, terms: &Terms, term: Term) {
-        self.facts[term.index()] = Some(self.examine(terms, term).unwrap_or_else(Fact::Refused));
+        self.facts[term.index()] = Some(self.examine(terms, term).unwrap_or_else(Constancy::Refused));
     }
 
-    fn examine(&mut self, terms: &Terms, term: Term) -> Result<Fact, Excess> {
+    fn examine(&mut self, terms: &Terms, term: Term) -> Result<Constancy, Excess> {
         if let Some(value) = terms.as_number(term) {
             self.charge(cost(value)?)?;
-            return Ok(Fact::Literal);
+            return Ok(Constancy::Literal);
         }
         let operands = terms.operands(term).iter().map(|&operand| self.value(terms, operand));
         if operands.clone().all(|value| value.is_some()) {
@@ -82,15 +82,15 @@ impl Constants {
             let value = evaluate(terms, term, &operands)?;
             self.charge(work + value.as_ref().map_or(Ok(0), cost)?)?;
             if let Some(value) = value {
-                return Ok(Fact::Computed(Box::new(value)));
+                return Ok(Constancy::Computed(Box::new(value)));
             }
         }
         self.open(terms, term)
     }
 
-    fn open(&self, terms: &Terms, term: Term) -> Result<Fact, Excess> {
+    fn open(&self, terms: &Terms, term: Term) -> Result<Constancy, Excess> {
         let factor = |&operand: &Term| match self.facts[operand.index()] {
-            Some(Fact::Open { factor_bits }) => factor_bits,
+            Some(Constancy::Open { factor_bits }) => factor_bits,
             _ => self.value(terms, operand).map_or(0, |value| u64::from(length(value) - 1)),
         };
         let factor_bits = match terms.op(term) {
@@ -99,7 +99,7 @@ impl Constants {
             _ => 0,
         };
         within_limit(factor_bits)?;
-        Ok(Fact::Open { factor_bits })
+        Ok(Constancy::Open { factor_bits })
     }
 
     fn charge(&mut self, bits: u64) -> Result<(), Excess> {

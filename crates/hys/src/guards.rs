@@ -19,11 +19,18 @@ pub struct Guard {
     pub is_initial: bool,
 }
 
-/// What the parser notes on its way. Places are byte ranges.
+#[derive(Clone, Debug)]
+struct Occurrence {
+    term: Term,
+    /// In bytes.
+    place: Range<usize>,
+}
+
+/// What the parser notes on its way.
 #[derive(Clone, Debug, Default)]
 pub struct Steering {
-    comparisons: Vec<(Term, Range<usize>)>,
-    conditions: Vec<(Term, Range<usize>)>,
+    comparisons: Vec<Occurrence>,
+    conditions: Vec<Occurrence>,
     /// The starts of the conditions that are written in constraints of INIT, rather than in defines. Sorted.
     initial: Vec<usize>,
 }
@@ -41,19 +48,19 @@ impl Steering {
         let result = if terms.op(result) == Op::Indicator { terms.operands(result)[0] } else { result };
         let result = if terms.op(result) == Op::Not { terms.operands(result)[0] } else { result };
         if is_comparison(terms.op(result)) {
-            self.comparisons.push((result, place));
+            self.comparisons.push(Occurrence { term: result, place });
         }
     }
 
     pub(crate) fn note_condition(&mut self, condition: Term, place: Range<usize>) {
-        self.conditions.push((condition, place));
+        self.conditions.push(Occurrence { term: condition, place });
     }
 
     /// The conditions from the byte `start` on belong to a constraint of INIT.
     pub(crate) fn note_initial(&mut self, start: usize) {
         let first = self.initial.len();
         self.initial.extend(
-            self.conditions.iter().rev().map(|condition| condition.1.start).take_while(|&place| place >= start),
+            self.conditions.iter().rev().map(|condition| condition.place.start).take_while(|&place| place >= start),
         );
         self.initial[first..].sort_unstable();
     }
@@ -62,9 +69,11 @@ impl Steering {
     pub fn guards(&self, text: &str, terms: &Terms, sections: &[Term]) -> Vec<Guard> {
         let [used, used_later] = [sections, &sections[1..]].map(|roots| terms.cone(roots));
         let mut places = TermMap::<Vec<&Range<usize>>>::default();
-        self.comparisons.iter().for_each(|(comparison, place)| places.entry(*comparison).or_default().push(place));
+        self.comparisons.iter().for_each(|Occurrence { term, place }| places.entry(*term).or_default().push(place));
         let mut found = BTreeMap::new();
-        for (condition, span) in self.conditions.iter().filter(|condition| used.binary_search(&condition.0).is_ok()) {
+        for Occurrence { term: condition, place: span } in
+            self.conditions.iter().filter(|condition| used.binary_search(&condition.term).is_ok())
+        {
             let is_initial = sections.len() > 1
                 && (used_later.binary_search(condition).is_err() || self.initial.binary_search(&span.start).is_ok());
             for comparison in terms.cone(&[*condition]).into_iter().filter(|&term| is_comparison(terms.op(term))) {

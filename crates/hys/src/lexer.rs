@@ -1,47 +1,16 @@
-//! Text to tokens, by the pest grammar, one batch at a time. It cannot fail, and ends in `Kind::End` forever.
+//! Text to tokens, by the pest grammar, one batch at a time. It cannot fail, and ends in `TokenKind::End` forever.
 
 use pest::Parser;
 
-use crate::vocabulary::{self, Infix, Section, Type};
+use crate::vocabulary::{self, Radix, TokenKind};
 
 #[derive(pest_derive::Parser)]
 #[grammar = "hys.pest"]
 struct Grammar;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Radix {
-    Binary = 2,
-    Octal = 8,
-    Decimal = 10,
-    Hexadecimal = 16,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Kind {
-    Name,
-    Number(Radix),
-    Truth(bool),
-    Section(Section),
-    Type(Type),
-    Static,
-    Define,
-    Infix(Infix),
-    Not,
-    Prime,
-    /// Both brackets of a pair carry the closing one.
-    Open(char),
-    Close(char),
-    Comma,
-    Semicolon,
-    /// The `d` of iSAT-ODE's `d.x`.
-    Derivative,
-    Stray,
-    End,
-}
-
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Token<'a> {
-    pub kind: Kind,
+    pub kind: TokenKind,
     pub text: &'a str,
     pub start: usize,
 }
@@ -82,15 +51,15 @@ impl<'a> Lexer<'a> {
             self.offset = base + span.end();
             let kind = match pair.as_rule() {
                 Rule::comment => continue,
-                Rule::word if text == "d" && rest[span.end()..].starts_with('.') => Kind::Derivative,
-                Rule::word => vocabulary::keyword(text).unwrap_or(Kind::Name),
-                Rule::symbol => vocabulary::symbol(text).unwrap_or(Kind::Stray),
-                Rule::hexadecimal => Kind::Number(Radix::Hexadecimal),
-                Rule::binary => Kind::Number(Radix::Binary),
-                Rule::octal => Kind::Number(Radix::Octal),
-                Rule::decimal => Kind::Number(Radix::Decimal),
-                Rule::EOI => Kind::End,
-                _ => Kind::Stray,
+                Rule::word if text == "d" && rest[span.end()..].starts_with('.') => TokenKind::Derivative,
+                Rule::word => vocabulary::keyword(text).unwrap_or(TokenKind::Name),
+                Rule::symbol => vocabulary::symbol(text).unwrap_or(TokenKind::Stray),
+                Rule::hexadecimal => TokenKind::Number(Radix::Hexadecimal),
+                Rule::binary => TokenKind::Number(Radix::Binary),
+                Rule::octal => TokenKind::Number(Radix::Octal),
+                Rule::decimal => TokenKind::Number(Radix::Decimal),
+                Rule::EOI => TokenKind::End,
+                _ => TokenKind::Stray,
             };
             self.batch.push(Token { kind, text, start: base + span.start() });
         }

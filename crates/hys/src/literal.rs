@@ -3,8 +3,9 @@
 use rug::{Complete, Integer, Rational};
 
 use crate::diagnostic::{Fault, quote};
-use crate::lexer::{Radix, Token};
+use crate::lexer::Token;
 use crate::limits::{Excess, MAX_CONSTANT_BITS};
+use crate::vocabulary::Radix;
 
 pub(crate) fn value(token: Token, radix: Radix) -> Result<Rational, Fault> {
     let too_large = || Excess::OneConstant.at(token.start);

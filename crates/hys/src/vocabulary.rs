@@ -2,8 +2,38 @@
 
 use isat3_term::{Function, Op, Sort};
 
-use crate::lexer::Kind;
 use crate::machine::{self, MachineFunction};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Radix {
+    Binary = 2,
+    Octal = 8,
+    Decimal = 10,
+    Hexadecimal = 16,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum TokenKind {
+    Name,
+    Number(Radix),
+    Truth(bool),
+    Section(Section),
+    Type(Type),
+    Static,
+    Define,
+    Infix(Infix),
+    Not,
+    Prime,
+    /// Both brackets of a pair carry the closing one.
+    Open(char),
+    Close(char),
+    Comma,
+    Semicolon,
+    /// The `d` of iSAT-ODE's `d.x`.
+    Derivative,
+    Stray,
+    End,
+}
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Section {
@@ -45,7 +75,7 @@ pub(crate) enum Infix {
 
 /// Precedence, weakest first. Every level associates to the left.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub(crate) enum Level {
+pub(crate) enum Precedence {
     Implication,
     Disjunction,
     Parity,
@@ -59,17 +89,17 @@ pub(crate) enum Level {
 }
 
 impl Infix {
-    pub(crate) fn level(self) -> Level {
+    pub(crate) fn level(self) -> Precedence {
         use Infix::*;
         match self {
-            Implies | Iff => Level::Implication,
-            Or | Nor => Level::Disjunction,
-            Xor | Nxor => Level::Parity,
-            And | Nand => Level::Conjunction,
-            Less | LessEq | Greater | GreaterEq | Equal | NotEqual => Level::Comparison,
-            Plus | Minus => Level::Sum,
-            Times | Divide => Level::Product,
-            Power => Level::Power,
+            Implies | Iff => Precedence::Implication,
+            Or | Nor => Precedence::Disjunction,
+            Xor | Nxor => Precedence::Parity,
+            And | Nand => Precedence::Conjunction,
+            Less | LessEq | Greater | GreaterEq | Equal | NotEqual => Precedence::Comparison,
+            Plus | Minus => Precedence::Sum,
+            Times | Divide => Precedence::Product,
+            Power => Precedence::Power,
         }
     }
 
@@ -80,66 +110,66 @@ impl Infix {
     }
 }
 
-pub(crate) fn keyword(word: &str) -> Option<Kind> {
+pub(crate) fn keyword(word: &str) -> Option<TokenKind> {
     Some(match word {
-        "DECL" => Kind::Section(Section::Decl),
-        "EXPR" => Kind::Section(Section::Expr),
-        "INIT" => Kind::Section(Section::Init),
-        "TRANS" => Kind::Section(Section::Trans),
-        "TARGET" => Kind::Section(Section::Target),
-        "boole" => Kind::Type(Type { sort: Sort::Bool, has_range: false }),
-        "int" => Kind::Type(Type { sort: Sort::Int, has_range: true }),
-        "real" | "float" => Kind::Type(Type { sort: Sort::Real, has_range: true }),
-        "static" => Kind::Static,
-        "define" => Kind::Define,
-        "true" => Kind::Truth(true),
-        "false" => Kind::Truth(false),
-        "not" => Kind::Not,
-        "impl" => Kind::Infix(Infix::Implies),
-        "or" => Kind::Infix(Infix::Or),
-        "nor" => Kind::Infix(Infix::Nor),
-        "xor" => Kind::Infix(Infix::Xor),
-        "nxor" => Kind::Infix(Infix::Nxor),
-        "and" => Kind::Infix(Infix::And),
-        "nand" => Kind::Infix(Infix::Nand),
+        "DECL" => TokenKind::Section(Section::Decl),
+        "EXPR" => TokenKind::Section(Section::Expr),
+        "INIT" => TokenKind::Section(Section::Init),
+        "TRANS" => TokenKind::Section(Section::Trans),
+        "TARGET" => TokenKind::Section(Section::Target),
+        "boole" => TokenKind::Type(Type { sort: Sort::Bool, has_range: false }),
+        "int" => TokenKind::Type(Type { sort: Sort::Int, has_range: true }),
+        "real" | "float" => TokenKind::Type(Type { sort: Sort::Real, has_range: true }),
+        "static" => TokenKind::Static,
+        "define" => TokenKind::Define,
+        "true" => TokenKind::Truth(true),
+        "false" => TokenKind::Truth(false),
+        "not" => TokenKind::Not,
+        "impl" => TokenKind::Infix(Infix::Implies),
+        "or" => TokenKind::Infix(Infix::Or),
+        "nor" => TokenKind::Infix(Infix::Nor),
+        "xor" => TokenKind::Infix(Infix::Xor),
+        "nxor" => TokenKind::Infix(Infix::Nxor),
+        "and" => TokenKind::Infix(Infix::And),
+        "nand" => TokenKind::Infix(Infix::Nand),
         _ => return None,
     })
 }
 
-pub(crate) fn symbol(text: &str) -> Option<Kind> {
+pub(crate) fn symbol(text: &str) -> Option<TokenKind> {
     Some(match text {
-        "(" => Kind::Open(')'),
-        "[" => Kind::Open(']'),
-        "{" => Kind::Open('}'),
-        ")" => Kind::Close(')'),
-        "]" => Kind::Close(']'),
-        "}" => Kind::Close('}'),
-        "," => Kind::Comma,
-        ";" => Kind::Semicolon,
-        "'" => Kind::Prime,
-        "!" => Kind::Not,
-        "->" => Kind::Infix(Infix::Implies),
-        "<->" => Kind::Infix(Infix::Iff),
-        "||" => Kind::Infix(Infix::Or),
-        "&&" => Kind::Infix(Infix::And),
-        "<" => Kind::Infix(Infix::Less),
-        "<=" => Kind::Infix(Infix::LessEq),
-        ">" => Kind::Infix(Infix::Greater),
-        ">=" => Kind::Infix(Infix::GreaterEq),
-        "=" => Kind::Infix(Infix::Equal),
-        "!=" => Kind::Infix(Infix::NotEqual),
-        "+" => Kind::Infix(Infix::Plus),
-        "-" => Kind::Infix(Infix::Minus),
-        "*" => Kind::Infix(Infix::Times),
-        "/" => Kind::Infix(Infix::Divide),
-        "^" => Kind::Infix(Infix::Power),
+        "(" => TokenKind::Open(')'),
+        "[" => TokenKind::Open(']'),
+        "{" => TokenKind::Open('}'),
+        ")" => TokenKind::Close(')'),
+        "]" => TokenKind::Close(']'),
+        "}" => TokenKind::Close('}'),
+        "," => TokenKind::Comma,
+        ";" => TokenKind::Semicolon,
+        "'" => TokenKind::Prime,
+        "!" => TokenKind::Not,
+        "->" => TokenKind::Infix(Infix::Implies),
+        "<->" => TokenKind::Infix(Infix::Iff),
+        "||" => TokenKind::Infix(Infix::Or),
+        "&&" => TokenKind::Infix(Infix::And),
+        "<" => TokenKind::Infix(Infix::Less),
+        "<=" => TokenKind::Infix(Infix::LessEq),
+        ">" => TokenKind::Infix(Infix::Greater),
+        ">=" => TokenKind::Infix(Infix::GreaterEq),
+        "=" => TokenKind::Infix(Infix::Equal),
+        "!=" => TokenKind::Infix(Infix::NotEqual),
+        "+" => TokenKind::Infix(Infix::Plus),
+        "-" => TokenKind::Infix(Infix::Minus),
+        "*" => TokenKind::Infix(Infix::Times),
+        "/" => TokenKind::Infix(Infix::Divide),
+        "^" => TokenKind::Infix(Infix::Power),
         _ => return None,
     })
 }
 
 /// How a call becomes a term.
 #[derive(Clone, Copy, Debug)]
-pub(crate) enum Form {
+pub(crate) enum CallForm {
     /// The operator applied to numbers.
     Numeric(Op),
     Power,
@@ -153,34 +183,34 @@ pub(crate) enum Form {
 pub(crate) struct Builtin {
     pub name: &'static str,
     pub parameters: &'static [&'static str],
-    pub form: Form,
+    pub form: CallForm,
     /// Needs `--extended-hys-syntax`.
     pub extended: bool,
 }
 
-const fn classical(name: &'static str, parameters: &'static [&'static str], form: Form) -> Builtin {
+const fn classical(name: &'static str, parameters: &'static [&'static str], form: CallForm) -> Builtin {
     Builtin { name, parameters, form, extended: false }
 }
 
-const fn extended(name: &'static str, parameters: &'static [&'static str], form: Form) -> Builtin {
+const fn extended(name: &'static str, parameters: &'static [&'static str], form: CallForm) -> Builtin {
     Builtin { name, parameters, form, extended: true }
 }
 
-const fn elementary(function: Function) -> Form {
-    Form::Numeric(Op::Apply(function))
+const fn elementary(function: Function) -> CallForm {
+    CallForm::Numeric(Op::Apply(function))
 }
 
 pub(crate) static BUILTINS: &[Builtin] = &[
-    classical("abs", &["x"], Form::Numeric(Op::Abs)),
-    classical("min", &["x", "y"], Form::Numeric(Op::Min)),
-    classical("max", &["x", "y"], Form::Numeric(Op::Max)),
+    classical("abs", &["x"], CallForm::Numeric(Op::Abs)),
+    classical("min", &["x", "y"], CallForm::Numeric(Op::Min)),
+    classical("max", &["x", "y"], CallForm::Numeric(Op::Max)),
     classical("exp", &["x"], elementary(Function::Exp)),
     classical("log", &["x"], elementary(Function::Log)),
     classical("sin", &["x"], elementary(Function::Sin)),
     classical("cos", &["x"], elementary(Function::Cos)),
-    classical("pow", &["x", "n"], Form::Power),
-    classical("nrt", &["x", "n"], Form::Root),
-    extended("ite", &["condition", "x", "y"], Form::Choice),
+    classical("pow", &["x", "n"], CallForm::Power),
+    classical("nrt", &["x", "n"], CallForm::Root),
+    extended("ite", &["condition", "x", "y"], CallForm::Choice),
     extended("exp2", &["x"], elementary(Function::Exp2)),
     extended("exp10", &["x"], elementary(Function::Exp10)),
     extended("log2", &["x"], elementary(Function::Log2)),
@@ -193,7 +223,7 @@ impl Builtin {
             return BUILTINS.iter().find(|builtin| builtin.name == name).copied();
         }
         let (name, &function) = machine::FUNCTIONS.get_key_value(name)?;
-        Some(extended(name, function.action.parameters(), Form::Machine(function)))
+        Some(extended(name, function.action.parameters(), CallForm::Machine(function)))
     }
 
     pub(crate) fn usage(&self) -> String {

@@ -154,7 +154,7 @@ fn spell(terms: &Terms, term: Term, operands: &[&str]) -> Option<String> {
 }
 
 fn function_name(function: Function) -> Option<&'static str> {
-    let is_it = |builtin: &&crate::vocabulary::Builtin| matches!(builtin.form, crate::vocabulary::Form::Numeric(op) if op == Op::Apply(function));
+    let is_it = |builtin: &&crate::vocabulary::Builtin| matches!(builtin.form, crate::vocabulary::CallForm::Numeric(op) if op == Op::Apply(function));
     crate::vocabulary::BUILTINS.iter().find(is_it).map(|builtin| builtin.name)
 }
 

@@ -28,7 +28,13 @@ pub struct Model {
     pub(crate) problem: Problem,
     warnings: Vec<Diagnostic>,
     /// The text that the model was read from, if any.
-    source: Arc<(String, Steering)>,
+    source: Arc<SourceText>,
+}
+
+#[derive(Default)]
+struct SourceText {
+    text: String,
+    steering: Steering,
 }
 
 impl Model {
@@ -57,7 +63,12 @@ impl Model {
             .map_err(|error| Diagnostic::in_file(name, &error))?;
         log::debug!("read {} bytes into {} terms", bytes.len(), terms.len());
         let warnings = parsed.warnings.iter().map(|warning| Diagnostic::in_file(name, warning)).collect();
-        Ok(Model { terms, problem: parsed.problem, warnings, source: Arc::new((text, parsed.steering)) })
+        Ok(Model {
+            terms,
+            problem: parsed.problem,
+            warnings,
+            source: Arc::new(SourceText { text, steering: parsed.steering }),
+        })
     }
 
     /// Places where the text is valid but may not mean what its author thinks.
@@ -70,7 +81,7 @@ impl Model {
             Problem::Formula(formula) => vec![formula.constraint],
             Problem::System(system) => vec![system.init, system.trans, system.target],
         };
-        self.source.1.guards(&self.source.0, &self.terms, &sections)
+        self.source.steering.guards(&self.source.text, &self.terms, &sections)
     }
 
     /// Whether this is a transition system, and so has depths and steps.

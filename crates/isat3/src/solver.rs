@@ -1,6 +1,6 @@
 //! From a model to an outcome. Verdicts are only renamed here, never strengthened.
 
-use isat3_bmc::{Event, Task};
+use isat3_bmc::{DepthEvent, Task};
 use isat3_host::with_default_floats;
 use isat3_solver::{Answer, Statistics, Stop};
 use isat3_term::{Enclosure, Formula, Problem, Sort, Strength, System, Term, Terms, Valuation, Variable};
@@ -89,9 +89,9 @@ impl Solver {
         };
         let report = task.check(terms, &mut |event| {
             observe(match event {
-                Event::Skipped(depth) => Progress::Depth { depth, verdict: Verdict::Unknown },
-                Event::Refuted(depth) => Progress::Depth { depth, verdict: Verdict::Unsatisfiable },
-                Event::Working { conflicts } => Progress::Working { conflicts },
+                DepthEvent::Skipped(depth) => Progress::Depth { depth, verdict: Verdict::Unknown },
+                DepthEvent::Refuted(depth) => Progress::Depth { depth, verdict: Verdict::Unsatisfiable },
+                DepthEvent::Working { conflicts } => Progress::Working { conflicts },
             })
         });
         let (mut invariant, mut caveat) = (None, None);

@@ -29,7 +29,7 @@ pub struct Interpreter<'a> {
     pub script: &'a Script,
     pub options: ScriptOptions,
     pub elaborator: Elaborator,
-    /// The elaborator before each push.
+    /// The declarations before each push.
     marks: Vec<ScopeMark>,
     pub assertions: Assertions,
     pub last: LastCheck,

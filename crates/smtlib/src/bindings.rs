@@ -32,8 +32,13 @@ pub enum Declared {
     Unusable(String),
 }
 
+pub struct FormalParameter {
+    pub name: String,
+    pub ty: Type,
+}
+
 pub struct DefinedFunction {
-    pub parameters: Vec<(String, Type)>,
+    pub parameters: Vec<FormalParameter>,
     pub result: Type,
     pub body: Sexp,
     /// How many symbols there were at its definition. The body sees no others.

@@ -2,7 +2,7 @@
 
 use std::rc::Rc;
 
-use crate::bindings::{Binding, Declared, DefinedFunction};
+use crate::bindings::{Binding, Declared, DefinedFunction, FormalParameter};
 use crate::elaborate::labels;
 use crate::elaborator::Elaborator;
 use crate::fault::{Checked, Fault, FaultCause};
@@ -66,12 +66,14 @@ impl Elaborator {
         if parameters.is_empty() {
             return self.term_of_sort(body, result).map(Binding::Value);
         }
-        let parameters = parameters
-            .iter()
-            .map(|parameter| parameter.pair().and_then(|(name, sort)| Ok((name.to_owned(), self.sort(sort, &[])?))));
+        let parameters = parameters.iter().map(|parameter| {
+            parameter
+                .pair()
+                .and_then(|(name, sort)| Ok(FormalParameter { name: name.into(), ty: self.sort(sort, &[])? }))
+        });
         let parameters = parameters.collect::<Checked<_>>()?;
         let function = DefinedFunction { parameters, result, body: body.clone(), horizon: self.symbol_count() };
-        let samples: Vec<Typed> = function.parameters.iter().map(|(name, ty)| self.variable(name, *ty)).collect();
+        let samples: Vec<Typed> = function.parameters.iter().map(|it| self.variable(&it.name, it.ty)).collect();
         self.is_checking = true;
         let checked = self.instantiate(&function, &samples);
         self.is_checking = false;
@@ -86,7 +88,7 @@ impl Elaborator {
         let values = arguments
             .iter()
             .zip(&function.parameters)
-            .map(|(argument, parameter)| self.term_of_sort(argument, parameter.1));
+            .map(|(argument, parameter)| self.term_of_sort(argument, parameter.ty));
         let key = (head.symbol()?.to_owned(), values.collect::<Checked<Vec<_>>>()?);
         if self.is_checking {
             return Ok(self.variable("sample", function.result));
@@ -106,7 +108,7 @@ impl Elaborator {
 
     fn instantiate(&mut self, function: &DefinedFunction, values: &[Typed]) -> Checked<Typed> {
         let bindings: Vec<_> =
-            function.parameters.iter().map(|parameter| parameter.0.as_str()).zip(values.iter().copied()).collect();
+            function.parameters.iter().map(|parameter| parameter.name.as_str()).zip(values.iter().copied()).collect();
         let outer = (std::mem::take(&mut self.locals), self.horizon.replace(function.horizon));
         let value = self.with_locals(&bindings, |elaborator| elaborator.term_of_sort(&function.body, function.result));
         (self.locals, self.horizon) = outer;

@@ -4,7 +4,7 @@ use isat3_term::{Enclosure, FloatOp, FloatValue, Op, Sort, StateVariable, Term, 
 use rug::Rational;
 
 #[derive(Clone, PartialEq)]
-pub enum Literal {
+pub enum CubeLiteral {
     Formula(Term),
     /// The limit of a float is a rank, and the bound then also says that it is not NaN.
     Bound {
@@ -15,13 +15,13 @@ pub enum Literal {
     },
 }
 
-pub type Cube = Vec<Literal>;
+pub type Cube = Vec<CubeLiteral>;
 
-impl Literal {
+impl CubeLiteral {
     pub fn term(&self, terms: &mut Terms) -> Term {
         let (variable, upper, limit, strict) = match self {
-            Literal::Formula(formula) => return *formula,
-            Literal::Bound { variable, upper, limit, strict } => (*variable, *upper, limit, *strict),
+            CubeLiteral::Formula(formula) => return *formula,
+            CubeLiteral::Bound { variable, upper, limit, strict } => (*variable, *upper, limit, *strict),
         };
         let (op, limit) = match terms.sort(variable) {
             Sort::Float(format) => (
@@ -34,8 +34,8 @@ impl Literal {
     }
 
     /// Ever weaker versions of a bound: at the model's `landmarks`, and at round numbers up to the declared end.
-    pub fn weakenings(&self, terms: &Terms, landmarks: &[Term]) -> Vec<Literal> {
-        let Literal::Bound { variable, upper, limit, .. } = self else { return Vec::new() };
+    pub fn weakenings(&self, terms: &Terms, landmarks: &[Term]) -> Vec<CubeLiteral> {
+        let CubeLiteral::Bound { variable, upper, limit, .. } = self else { return Vec::new() };
         let (sort, outward) = (terms.sort(*variable), if *upper { 1 } else { -1 });
         let landmark = |&term: &Term| match sort {
             Sort::Float(_) => terms.as_float(term).filter(|_| terms.sort(term) == sort)?.rank.map(Rational::from),
@@ -64,7 +64,7 @@ impl Literal {
         limits
             .into_iter()
             .flat_map(|limit| {
-                [true, false].map(|strict| Literal::Bound {
+                [true, false].map(|strict| CubeLiteral::Bound {
                     variable: *variable,
                     upper: *upper,
                     limit: limit.clone(),
@@ -75,7 +75,7 @@ impl Literal {
     }
 }
 
-pub fn conjunction(cube: &[Literal], terms: &mut Terms) -> Term {
+pub fn conjunction(cube: &[CubeLiteral], terms: &mut Terms) -> Term {
     let literals: Vec<Term> = cube.iter().map(|literal| literal.term(terms)).collect();
     terms.and(&literals)
 }
@@ -84,13 +84,15 @@ pub fn conjunction(cube: &[Literal], terms: &mut Terms) -> Term {
 pub fn around(valuation: &Valuation, variables: &[StateVariable], terms: &mut Terms) -> Cube {
     let mut cube = Cube::new();
     for &StateVariable { current: variable, .. } in variables {
-        let bound = |upper, limit: Rational| Literal::Bound { variable, upper, limit, strict: false };
+        let bound = |upper, limit: Rational| CubeLiteral::Bound { variable, upper, limit, strict: false };
         match &valuation[&variable] {
-            Enclosure::Bool(truth) => cube.push(Literal::Formula(if *truth { variable } else { terms.not(variable) })),
+            Enclosure::Bool(truth) => {
+                cube.push(CubeLiteral::Formula(if *truth { variable } else { terms.not(variable) }))
+            }
             Enclosure::Float(FloatValue { rank: Some(rank), .. }) => {
                 cube.extend([true, false].map(|upper| bound(upper, (*rank).into())))
             }
-            Enclosure::Float(_) => cube.push(Literal::Formula(terms.apply(Op::Float(FloatOp::IsNan), &[variable]))),
+            Enclosure::Float(_) => cube.push(CubeLiteral::Formula(terms.apply(Op::Float(FloatOp::IsNan), &[variable]))),
             Enclosure::Number { exact: Some(value), .. } => {
                 cube.extend([true, false].map(|upper| bound(upper, value.clone())))
             }
@@ -109,7 +111,7 @@ pub fn around(valuation: &Valuation, variables: &[StateVariable], terms: &mut Te
 pub fn orderings(cube: &Cube, terms: &mut Terms) -> Cube {
     const MOST_VARIABLES: usize = 10;
     let reals = cube.iter().filter_map(|literal| match literal {
-        Literal::Bound { variable, upper: true, limit, .. } => Some((*variable, limit)),
+        CubeLiteral::Bound { variable, upper: true, limit, .. } => Some((*variable, limit)),
         _ => None,
     });
     let reals: Vec<(Term, &Rational)> =
@@ -118,7 +120,7 @@ pub fn orderings(cube: &Cube, terms: &mut Terms) -> Cube {
     let mut orderings = Cube::new();
     for (&(low, low_value), &(high, high_value)) in reals.iter().flat_map(|a| reals.iter().map(move |b| (a, b))) {
         if low != high && low_value <= high_value && range(terms, low) == range(terms, high) {
-            orderings.push(Literal::Formula(
+            orderings.push(CubeLiteral::Formula(
                 terms.apply(if low_value < high_value { Op::Less } else { Op::LessEq }, &[low, high]),
             ));
         }
@@ -127,11 +129,11 @@ pub fn orderings(cube: &Cube, terms: &mut Terms) -> Cube {
 }
 
 /// Whether each literal of `outer` plainly follows from one of `inner`.
-pub fn contains(outer: &[Literal], inner: &[Literal]) -> bool {
-    let implies = |strong: &Literal, weak: &Literal| match (strong, weak) {
+pub fn contains(outer: &[CubeLiteral], inner: &[CubeLiteral]) -> bool {
+    let implies = |strong: &CubeLiteral, weak: &CubeLiteral| match (strong, weak) {
         (
-            Literal::Bound { variable, upper, limit, strict },
-            Literal::Bound { variable: other, upper: side, limit: far, strict: open },
+            CubeLiteral::Bound { variable, upper, limit, strict },
+            CubeLiteral::Bound { variable: other, upper: side, limit: far, strict: open },
         ) => {
             (variable, upper) == (other, side) && if limit == far { *strict || !*open } else { (limit < far) == *upper }
         }

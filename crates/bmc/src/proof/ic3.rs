@@ -6,17 +6,30 @@
 use isat3_solver::{Answer, Options, Solver};
 use isat3_term::{Op, Range, Sort, System, Term, TermMap, Terms, Valuation, Variable};
 
-use super::cube::{self, Cube, Literal};
-use super::{Budget, Turn, one_step};
+use super::cube::{self, Cube, CubeLiteral};
+use super::{QueryBudget, Turn, one_step};
 use crate::Unrolling;
 
 /// A query that ran out of work.
 struct Unsettled;
 
-enum Reach {
+enum Blocking {
     /// With the part of the cube that is enough for this.
     Blocked(Cube),
-    From(Valuation),
+    EnteredFrom(Valuation),
+}
+
+struct FrameLevel {
+    /// The Boolean that switches its lemmas on.
+    switch: Term,
+    cubes: Vec<Cube>,
+}
+
+/// A cube that leads to the target, to be blocked at the level.
+#[derive(Clone)]
+struct Obligation {
+    cube: Cube,
+    level: usize,
 }
 
 pub struct Ic3 {
@@ -28,10 +41,9 @@ pub struct Ic3 {
     stepper: Solver,
     starter: Solver,
     queries: u32,
-    /// For each level, the Boolean that switches it on, and its cubes.
-    levels: Vec<(Term, Vec<Cube>)>,
-    /// Cubes that lead to the target, each to be blocked at its level. Each leads to the one before it.
-    obligations: Vec<(Cube, usize)>,
+    levels: Vec<FrameLevel>,
+    /// Each leads to the one before it.
+    obligations: Vec<Obligation>,
     landmarks: Vec<Term>,
 }
 
@@ -61,18 +73,19 @@ impl Ic3 {
     fn add_level(&mut self, terms: &mut Terms) {
         let switch = terms.variable(Variable { name: "level".into(), sort: Sort::Bool, range: Range::default() });
         self.stepper.declare(terms, switch);
-        self.levels.push((switch, Vec::new()));
+        self.levels.push(FrameLevel { switch, cubes: Vec::new() });
     }
 
     /// The solvers must be renewed next.
     fn collect_garbage(&mut self, terms: &mut Terms) {
         let (old, base) = (std::mem::replace(terms, self.base.clone()), self.base.len());
-        let (mut images, switches) = (TermMap::default(), self.levels.iter().map(|level| level.0).collect::<Vec<_>>());
+        let (mut images, switches) =
+            (TermMap::default(), self.levels.iter().map(|level| level.switch).collect::<Vec<_>>());
         let cubes = self
             .levels
             .iter_mut()
-            .flat_map(|level| &mut level.1)
-            .chain(self.obligations.iter_mut().map(|obligation| &mut obligation.0));
+            .flat_map(|level| &mut level.cubes)
+            .chain(self.obligations.iter_mut().map(|obligation| &mut obligation.cube));
         let mut carry = |root: Term| {
             for term in old.cone_until(&[root], |term| term.index() < base || images.contains_key(&term)) {
                 let operands: Vec<Term> =
@@ -82,11 +95,11 @@ impl Ic3 {
             *images.get(&root).unwrap_or(&root)
         };
         for literal in cubes.flatten() {
-            if let Literal::Formula(formula) = literal {
+            if let CubeLiteral::Formula(formula) = literal {
                 *formula = carry(*formula);
             }
         }
-        self.levels.iter_mut().zip(switches).for_each(|(level, switch)| level.0 = carry(switch));
+        self.levels.iter_mut().zip(switches).for_each(|(level, switch)| level.switch = carry(switch));
         self.unrolling = Unrolling::new(&self.system);
     }
 
@@ -96,16 +109,16 @@ impl Ic3 {
         self.unrolling.extend(terms, &mut self.starter, 0);
         self.starter.assert(terms, self.system.init);
         self.stepper = one_step(terms, &mut self.unrolling, &self.options);
-        for formula in [terms.not(self.system.target), terms.implies(self.levels[0].0, self.system.init)] {
+        for formula in [terms.not(self.system.target), terms.implies(self.levels[0].switch, self.system.init)] {
             self.stepper.assert(terms, formula);
         }
-        for (switch, cubes) in &self.levels {
+        for FrameLevel { switch, cubes } in &self.levels {
             self.stepper.declare(terms, *switch);
             cubes.iter().for_each(|cube| exclude(&mut self.stepper, terms, *switch, cube));
         }
     }
 
-    pub(super) fn turn(&mut self, terms: &mut Terms, budget: &mut Budget) -> Turn {
+    pub(super) fn turn(&mut self, terms: &mut Terms, budget: &mut QueryBudget) -> Turn {
         if self.queries > self.options.tuning.ic3_queries_per_solver {
             if terms.len() > 2 * self.base.len() + self.options.tuning.ic3_spare_terms {
                 self.collect_garbage(terms);
@@ -113,13 +126,13 @@ impl Ic3 {
             self.renew_solvers(terms);
         }
         let turn = match self.obligations.last().cloned() {
-            Some((cube, level)) => self.discharge(terms, budget, cube, level),
+            Some(Obligation { cube, level }) => self.discharge(terms, budget, cube, level),
             None => self.look_for_danger(terms, budget),
         };
         turn.unwrap_or(Turn::Postpone)
     }
 
-    fn look_for_danger(&mut self, terms: &mut Terms, budget: &mut Budget) -> Result<Turn, Unsettled> {
+    fn look_for_danger(&mut self, terms: &mut Terms, budget: &mut QueryBudget) -> Result<Turn, Unsettled> {
         let (top, target) = (self.levels.len() - 1, self.unrolling.at(terms, self.system.target, 1));
         match self.ask(terms, budget, top, &[target])? {
             Some(state) => Ok(self.oblige(terms, &state, top)),
@@ -134,14 +147,14 @@ impl Ic3 {
     fn oblige(&mut self, terms: &mut Terms, state: &Valuation, level: usize) -> Turn {
         let mut cube = cube::around(state, &self.system.variables, terms);
         cube.extend(cube::orderings(&cube, terms));
-        self.obligations.push((cube, level));
+        self.obligations.push(Obligation { cube, level });
         if level == 0 { Turn::GiveUp } else { Turn::Continue }
     }
 
     fn discharge(
         &mut self,
         terms: &mut Terms,
-        budget: &mut Budget,
+        budget: &mut QueryBudget,
         cube: Cube,
         level: usize,
     ) -> Result<Turn, Unsettled> {
@@ -149,12 +162,12 @@ impl Ic3 {
             return Ok(Turn::GiveUp);
         }
         let cube = match self.reach(terms, budget, &cube, level)? {
-            Reach::From(state) => return Ok(self.oblige(terms, &state, level - 1)),
-            Reach::Blocked(core) => self.generalize(terms, budget, core, level),
+            Blocking::EnteredFrom(state) => return Ok(self.oblige(terms, &state, level - 1)),
+            Blocking::Blocked(core) => self.generalize(terms, budget, core, level),
         };
         let mut level = level;
         while level + 1 < self.levels.len()
-            && matches!(self.reach(terms, budget, &cube, level + 1), Ok(Reach::Blocked(_)))
+            && matches!(self.reach(terms, budget, &cube, level + 1), Ok(Blocking::Blocked(_)))
         {
             level += 1;
         }
@@ -164,22 +177,22 @@ impl Ic3 {
     }
 
     fn add_lemma(&mut self, terms: &mut Terms, cube: Cube, level: usize) {
-        self.levels[..=level].iter_mut().for_each(|(_, cubes)| cubes.retain(|old| !cube::contains(&cube, old)));
-        exclude(&mut self.stepper, terms, self.levels[level].0, &cube);
-        self.levels[level].1.push(cube);
+        self.levels[..=level].iter_mut().for_each(|lower| lower.cubes.retain(|old| !cube::contains(&cube, old)));
+        exclude(&mut self.stepper, terms, self.levels[level].switch, &cube);
+        self.levels[level].cubes.push(cube);
     }
 
-    fn push_lemmas(&mut self, terms: &mut Terms, budget: &mut Budget) -> Result<Turn, Unsettled> {
+    fn push_lemmas(&mut self, terms: &mut Terms, budget: &mut QueryBudget) -> Result<Turn, Unsettled> {
         for level in 1..self.levels.len() - 1 {
-            for cube in self.levels[level].1.clone() {
-                if self.levels[level].1.contains(&cube)
-                    && matches!(self.reach(terms, budget, &cube, level + 1)?, Reach::Blocked(_))
+            for cube in self.levels[level].cubes.clone() {
+                if self.levels[level].cubes.contains(&cube)
+                    && matches!(self.reach(terms, budget, &cube, level + 1)?, Blocking::Blocked(_))
                 {
                     self.add_lemma(terms, cube, level + 1);
                 }
             }
-            if self.levels[level].1.is_empty() {
-                let cubes = self.levels[level..].iter().flat_map(|level| &level.1);
+            if self.levels[level].cubes.is_empty() {
+                let cubes = self.levels[level..].iter().flat_map(|level| &level.cubes);
                 return Ok(Turn::Proved { lemmas: cubes.map(|cube| clause(cube, terms)).collect(), span: 1 });
             }
         }
@@ -187,7 +200,7 @@ impl Ic3 {
     }
 
     /// Drops literals, and then moves each bound outward by bisection, as far as the cube stays blocked.
-    fn generalize(&mut self, terms: &mut Terms, budget: &mut Budget, mut cube: Cube, level: usize) -> Cube {
+    fn generalize(&mut self, terms: &mut Terms, budget: &mut QueryBudget, mut cube: Cube, level: usize) -> Cube {
         for literal in cube.clone() {
             if cube.contains(&literal) {
                 let without: Cube = cube.iter().filter(|&other| *other != literal).cloned().collect();
@@ -207,14 +220,20 @@ impl Ic3 {
         cube
     }
 
-    fn blocked_part(&mut self, terms: &mut Terms, budget: &mut Budget, cube: &[Literal], level: usize) -> Option<Cube> {
+    fn blocked_part(
+        &mut self,
+        terms: &mut Terms,
+        budget: &mut QueryBudget,
+        cube: &[CubeLiteral],
+        level: usize,
+    ) -> Option<Cube> {
         if self.meets_init(terms, budget, cube) {
             return None;
         }
-        if let Ok(Reach::Blocked(core)) = self.reach(terms, budget, cube, level) { Some(core) } else { None }
+        if let Ok(Blocking::Blocked(core)) = self.reach(terms, budget, cube, level) { Some(core) } else { None }
     }
 
-    fn meets_init(&mut self, terms: &mut Terms, budget: &mut Budget, cube: &[Literal]) -> bool {
+    fn meets_init(&mut self, terms: &mut Terms, budget: &mut QueryBudget, cube: &[CubeLiteral]) -> bool {
         let literals: Vec<Term> = cube.iter().map(|literal| literal.term(terms)).collect();
         !matches!(budget.solve(&mut self.starter, terms, &literals), Answer::Unsatisfiable)
     }
@@ -223,15 +242,15 @@ impl Ic3 {
     fn reach(
         &mut self,
         terms: &mut Terms,
-        budget: &mut Budget,
-        cube: &[Literal],
+        budget: &mut QueryBudget,
+        cube: &[CubeLiteral],
         level: usize,
-    ) -> Result<Reach, Unsettled> {
+    ) -> Result<Blocking, Unsettled> {
         let now: Vec<Term> = cube.iter().map(|literal| literal.term(terms)).collect();
         let next: Vec<Term> = now.iter().map(|&literal| self.unrolling.at(terms, literal, 1)).collect();
         let outside = clause(cube, terms);
         if let Some(state) = self.ask(terms, budget, level - 1, &[&[outside], &next[..]].concat())? {
-            return Ok(Reach::From(state));
+            return Ok(Blocking::EnteredFrom(state));
         }
         let mut is_needed: Vec<bool> = next.iter().map(|literal| self.stepper.core().contains(literal)).collect();
         let part = |is_needed: &[bool]| -> Cube {
@@ -248,14 +267,14 @@ impl Ic3 {
                 .zip(&now)
                 .for_each(|(is_needed, literal)| *is_needed |= !is_apart || self.starter.core().contains(literal));
         }
-        Ok(Reach::Blocked(part(&is_needed)))
+        Ok(Blocking::Blocked(part(&is_needed)))
     }
 
     /// A state of `frame` with a step that meets the assumptions. A candidate will do, since proofs are checked later.
     fn ask(
         &mut self,
         terms: &mut Terms,
-        budget: &mut Budget,
+        budget: &mut QueryBudget,
         frame: usize,
         assumptions: &[Term],
     ) -> Result<Option<Valuation>, Unsettled> {
@@ -264,7 +283,7 @@ impl Ic3 {
             .levels
             .iter()
             .enumerate()
-            .map(|(level, (switch, _))| if level >= frame { *switch } else { terms.not(*switch) })
+            .map(|(level, FrameLevel { switch, .. })| if level >= frame { *switch } else { terms.not(*switch) })
             .collect();
         let all = terms.and(&switches);
         match budget.solve(&mut self.stepper, terms, &[&[all], assumptions].concat()) {
@@ -276,12 +295,12 @@ impl Ic3 {
     }
 }
 
-fn clause(cube: &[Literal], terms: &mut Terms) -> Term {
+fn clause(cube: &[CubeLiteral], terms: &mut Terms) -> Term {
     let inside = cube::conjunction(cube, terms);
     terms.not(inside)
 }
 
-fn exclude(solver: &mut Solver, terms: &mut Terms, switch: Term, cube: &[Literal]) {
+fn exclude(solver: &mut Solver, terms: &mut Terms, switch: Term, cube: &[CubeLiteral]) {
     let outside = clause(cube, terms);
     let lemma = terms.implies(switch, outside);
     solver.assert(terms, lemma);

@@ -3,7 +3,7 @@
 use isat3_solver::{Answer, Options, Solver};
 use isat3_term::{System, Term, Terms};
 
-use super::{Budget, Turn, one_step};
+use super::{QueryBudget, Turn, one_step};
 use crate::Unrolling;
 
 pub struct Induction {
@@ -30,12 +30,12 @@ impl Induction {
         self.last_target = self.unrolling.at(terms, system.target, self.span);
     }
 
-    pub(super) fn ask(&mut self, terms: &Terms, budget: &mut Budget) -> Answer {
+    pub(super) fn ask(&mut self, terms: &Terms, budget: &mut QueryBudget) -> Answer {
         budget.solve(&mut self.solver, terms, &[self.last_target])
     }
 
     /// A longer span can only help, so a hard one is passed over, and long ones grow by more than a step.
-    pub(super) fn turn(&mut self, terms: &mut Terms, system: &System, budget: &mut Budget) -> Turn {
+    pub(super) fn turn(&mut self, terms: &mut Terms, system: &System, budget: &mut QueryBudget) -> Turn {
         let turn = match self.ask(terms, budget) {
             Answer::Unsatisfiable => return Turn::Proved { lemmas: Vec::new(), span: self.span },
             Answer::Unknown => Turn::Postpone,

@@ -40,19 +40,19 @@ pub(crate) fn is_inductive(task: &Task, terms: &mut Terms, invariant: Term, span
     let system = System { target: terms.not(invariant), ..task.system.clone() };
     let mut step = Induction::new(terms, &system, task.options);
     (1..span).for_each(|_| step.lengthen(terms, &system));
-    let mut budget = Budget { stop: task.stop, limit: task.work_limit.unwrap_or(u64::MAX), spent: 0 };
+    let mut budget = QueryBudget { stop: task.stop, limit: task.work_limit.unwrap_or(u64::MAX), spent: 0 };
     matches!(step.ask(terms, &mut budget), Answer::Unsatisfiable)
         && Task { system: &system, ..*task }.refutes_depths_below(terms, span)
 }
 
 /// Limits each query, and adds up their work.
-struct Budget<'a> {
+struct QueryBudget<'a> {
     stop: &'a Stop,
     limit: u64,
     spent: u64,
 }
 
-impl Budget<'_> {
+impl QueryBudget<'_> {
     fn solve(&mut self, solver: &mut Solver, terms: &Terms, assumptions: &[Term]) -> Answer {
         let before = solver.statistics().work;
         let answer = solver.solve(terms, assumptions, self.stop, Some(self.limit));
@@ -76,7 +76,7 @@ enum Turn {
 }
 
 #[derive(Clone, Copy, Default)]
-struct Account {
+struct Effort {
     spent: u64,
     /// The search rests until the allowance reaches this.
     resumes_at: u64,
@@ -89,7 +89,7 @@ pub struct Prover {
     options: Options,
     induction: Option<Induction>,
     ic3: Option<Ic3>,
-    accounts: [Account; 2],
+    efforts: [Effort; 2],
 }
 
 impl Prover {
@@ -100,21 +100,22 @@ impl Prover {
             options: options.clone(),
             induction: None,
             ic3: None,
-            accounts: Default::default(),
+            efforts: Default::default(),
         }
     }
 
     pub fn work(&self) -> u64 {
-        self.accounts.iter().map(|account| account.spent).sum()
+        self.efforts.iter().map(|effort| effort.spent).sum()
     }
 
     /// Works until the total reaches `allowance`. Induction looks back no further than the `depth` searched so far.
     pub fn advance(&mut self, allowance: u64, depth: usize, stop: &Stop) -> Option<Proof> {
         while self.work() < allowance && !stop.is_due() {
             let is_waiting = self.induction.as_ref().is_some_and(|induction| induction.span > depth.max(1));
-            let ready = (usize::from(is_waiting)..2).filter(|&index| self.accounts[index].resumes_at <= allowance);
-            let index = ready.min_by_key(|&index| self.accounts[index].spent)?;
-            let mut budget = Budget { stop, limit: self.options.tuning.least_query_work.max(allowance / 4), spent: 0 };
+            let ready = (usize::from(is_waiting)..2).filter(|&index| self.efforts[index].resumes_at <= allowance);
+            let index = ready.min_by_key(|&index| self.efforts[index].spent)?;
+            let mut budget =
+                QueryBudget { stop, limit: self.options.tuning.least_query_work.max(allowance / 4), spent: 0 };
             let (terms, system, options) = (&mut self.terms[index], &self.system, &self.options);
             let turn = if index == 0 {
                 self.induction.get_or_insert_with(|| Induction::new(terms, system, options)).turn(
@@ -125,8 +126,8 @@ impl Prover {
             } else {
                 self.ic3.get_or_insert_with(|| Ic3::new(terms, system, options)).turn(terms, &mut budget)
             };
-            self.accounts[index].spent += budget.spent;
-            self.accounts[index].resumes_at = match turn {
+            self.efforts[index].spent += budget.spent;
+            self.efforts[index].resumes_at = match turn {
                 Turn::Continue => 0,
                 Turn::Postpone => allowance.saturating_mul(2),
                 Turn::GiveUp => u64::MAX,

@@ -1,4 +1,4 @@
-//! Guesses a proof from an approximate solution.
+//! Guesses a certificate from an approximate solution.
 
 mod needs;
 mod newton;
@@ -7,8 +7,8 @@ mod order;
 use isat3_term::{Assignment, Witness};
 
 use crate::span::Precise;
-use crate::verify::{Equation, Proof};
-use crate::{Claim, Outcome};
+use crate::verify::{Certificate, Equation};
+use crate::{Claim, Judgement};
 use needs::Needs;
 
 /// How close the sides of an inequality must be to count as tied. Each reading of the point is tried in turn.
@@ -32,18 +32,18 @@ pub fn prove(claim: &Claim, point: &Assignment, work: &mut u64) -> Option<Witnes
 
 fn prove_with(claim: &Claim, point: &Assignment, equations: &[Equation], work: &mut u64) -> Option<Witness> {
     let (definitions, remaining, free) = order::arrange(claim, equations);
-    let direct = Proof { definitions, ..Proof::default() };
-    let mut verify = |build: &mut dyn FnMut(u32, &mut u64) -> Option<Proof>| {
+    let direct = Certificate { definitions, ..Certificate::default() };
+    let mut verify = |build: &mut dyn FnMut(u32, &mut u64) -> Option<Certificate>| {
         let attempt = |precision| {
             build(precision, work)
-                .map_or(Outcome::Rejected, |proof| proof.verify::<Precise>(claim, point, precision, work))
+                .map_or(Judgement::Rejected, |certificate| certificate.verify::<Precise>(claim, point, precision, work))
         };
-        Outcome::Undecided.or_else_precisely(claim.stop, attempt).proved()
+        Judgement::Undecided.or_else_precisely(claim.stop, attempt).proved()
     };
     if let Some(witness) = verify(&mut |_, _| Some(direct.clone())) {
         return Some(witness);
     }
-    let implicit = Proof { equations: remaining, unknowns: free, ..direct };
+    let implicit = Certificate { equations: remaining, unknowns: free, ..direct };
     verify(&mut |precision, work| newton::solve(claim, point, &implicit, precision, work))
         .or_else(|| verify(&mut |precision, _| newton::bracket(claim, point, &implicit, precision)))
 }

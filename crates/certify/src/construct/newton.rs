@@ -5,7 +5,7 @@ use rug::{Float, Rational};
 
 use crate::Claim;
 use crate::span::{Precise, Span};
-use crate::verify::{Existence, Number, Proof};
+use crate::verify::{Certificate, Existence, Number};
 
 const MAX_EQUATIONS: usize = 300;
 /// A row that elimination shrinks this much depends on the others.
@@ -24,21 +24,21 @@ fn tiny(center: &Rational, bits: u32) -> Rational {
     (center.clone().abs() + 1u8) >> bits
 }
 
-/// The residuals and the Jacobian at the proof's centers.
+/// The residuals and the Jacobian at the certificate's centers.
 fn linearize(
     claim: &Claim,
     point: &Assignment,
-    proof: &Proof,
+    certificate: &Certificate,
     precision: u32,
     work: &mut u64,
 ) -> Option<(Vec<Number<Precise>>, Matrix)> {
-    let centers = proof.centers.iter().map(|center| Number::Within(Precise::around(center, precision))).collect();
-    let run = proof.run(claim, point, centers, precision, true)?;
+    let centers = certificate.centers.iter().map(|center| Number::Within(Precise::around(center, precision))).collect();
+    let run = certificate.run(claim, point, centers, precision, true)?;
     *work += run.evaluator.work;
     let dense = |row: std::collections::BTreeMap<usize, Precise>| {
-        (0..proof.unknowns.len()).map(|column| row.get(&column).map_or(0.0, Span::approximate)).collect()
+        (0..certificate.unknowns.len()).map(|column| row.get(&column).map_or(0.0, Span::approximate)).collect()
     };
-    let jacobian = run.jacobian(proof)?.into_iter().map(dense).collect();
+    let jacobian = run.jacobian(certificate)?.into_iter().map(dense).collect();
     Some((run.residuals, jacobian))
 }
 
@@ -55,23 +55,33 @@ fn freedom(claim: &Claim, variable: Term, value: &Rational) -> f64 {
 }
 
 /// `candidate` lists all free variables as unknowns, and all remaining equations.
-pub fn solve(claim: &Claim, point: &Assignment, candidate: &Proof, precision: u32, work: &mut u64) -> Option<Proof> {
+pub fn solve(
+    claim: &Claim,
+    point: &Assignment,
+    candidate: &Certificate,
+    precision: u32,
+    work: &mut u64,
+) -> Option<Certificate> {
     if !(1..=MAX_EQUATIONS).contains(&candidate.equations.len()) {
         return None;
     }
-    let mut proof = Proof { centers: values(point, &candidate.unknowns)?, ..candidate.clone() };
-    let freedoms: Vec<f64> =
-        proof.unknowns.iter().zip(&proof.centers).map(|(&variable, value)| freedom(claim, variable, value)).collect();
+    let mut certificate = Certificate { centers: values(point, &candidate.unknowns)?, ..candidate.clone() };
+    let freedoms: Vec<f64> = certificate
+        .unknowns
+        .iter()
+        .zip(&certificate.centers)
+        .map(|(&variable, value)| freedom(claim, variable, value))
+        .collect();
     let (rows, columns): (Vec<usize>, Vec<usize>) =
-        pivots(linearize(claim, point, &proof, precision, work)?.1, &freedoms).into_iter().unzip();
-    proof.equations = rows.iter().map(|&row| candidate.equations[row].clone()).collect();
-    proof.unknowns = columns.iter().map(|&column| candidate.unknowns[column]).collect();
-    proof.centers = values(point, &proof.unknowns).filter(|centers| !centers.is_empty())?;
+        pivots(linearize(claim, point, &certificate, precision, work)?.1, &freedoms).into_iter().unzip();
+    certificate.equations = rows.iter().map(|&row| candidate.equations[row].clone()).collect();
+    certificate.unknowns = columns.iter().map(|&column| candidate.unknowns[column]).collect();
+    certificate.centers = values(point, &certificate.unknowns).filter(|centers| !centers.is_empty())?;
     for _ in 0..6 + precision / 32 {
-        let (residuals, jacobian) = linearize(claim, point, &proof, precision, work)?;
+        let (residuals, jacobian) = linearize(claim, point, &certificate, precision, work)?;
         let inverse = invert(jacobian)?;
         let mut has_converged = true;
-        for (center, weights) in proof.centers.iter_mut().zip(&inverse) {
+        for (center, weights) in certificate.centers.iter_mut().zip(&inverse) {
             let mut step = Float::new(precision);
             for (weight, residual) in weights.iter().zip(&residuals) {
                 step += Float::with_val(precision, &residual.span(precision).ends()?.0) * weight;
@@ -79,22 +89,22 @@ pub fn solve(claim: &Claim, point: &Assignment, candidate: &Proof, precision: u3
             has_converged &= step.clone().abs() < tiny(center, precision * 5 / 8 + 12);
             *center = Float::with_val(precision, &*center - step).to_rational()?;
         }
-        proof.existence = Existence::Krawczyk(inverse);
+        certificate.existence = Existence::Krawczyk(inverse);
         if has_converged {
             break;
         }
     }
-    proof.radii = proof.centers.iter().map(|center| tiny(center, precision * 5 / 8)).collect();
-    Some(proof)
+    certificate.radii = certificate.centers.iter().map(|center| tiny(center, precision * 5 / 8)).collect();
+    Some(certificate)
 }
 
 /// For one equation that is too flat or too kinked for Newton's method: bisects a change of its sign.
-pub fn bracket(claim: &Claim, point: &Assignment, candidate: &Proof, precision: u32) -> Option<Proof> {
+pub fn bracket(claim: &Claim, point: &Assignment, candidate: &Certificate, precision: u32) -> Option<Certificate> {
     let bracket_in = |&unknown: &Term| {
-        let mut proof = Proof { unknowns: vec![unknown], ..candidate.clone() };
+        let mut certificate = Certificate { unknowns: vec![unknown], ..candidate.clone() };
         let is_above = |value: Rational| {
             Some(
-                proof.run::<Precise>(claim, point, vec![Number::Exact(value)], precision, false)?.residuals[0]
+                certificate.run::<Precise>(claim, point, vec![Number::Exact(value)], precision, false)?.residuals[0]
                     .signs()
                     .0
                     .is_gt(),
@@ -110,8 +120,8 @@ pub fn bracket(claim: &Claim, point: &Assignment, candidate: &Proof, precision: 
             radius /= 2;
             center += radius.clone() * if is_above(center.clone())? == rises { -1 } else { 1 };
         }
-        (proof.centers, proof.radii) = (vec![center], vec![radius * 2]);
-        Some(proof)
+        (certificate.centers, certificate.radii) = (vec![center], vec![radius * 2]);
+        Some(certificate)
     };
     candidate.unknowns.iter().take(3).filter(|_| candidate.equations.len() == 1).find_map(bracket_in)
 }

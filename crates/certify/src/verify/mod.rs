@@ -1,6 +1,6 @@
-//! What a proof is, and how it is checked.
+//! What a certificate is, and how it is checked.
 //!
-//! A proof singles out one point: most variables are given exactly, the *unknowns* are a zero of some equations, and
+//! It singles out one point: most variables are given exactly, the *unknowns* are a zero of some equations, and
 //! the *defined* variables follow from the rest. The formula is then evaluated over an enclosure of that point, knowing
 //! that exactly these equations vanish there.
 
@@ -22,13 +22,13 @@ use rug::Rational;
 use rustc_hash::FxHashSet;
 
 use crate::span::Span;
-use crate::{Claim, Outcome};
+use crate::{Claim, Judgement};
 pub use equation::Equation;
 pub use evaluate::{Evaluator, Known};
 pub use number::Number;
 
 #[derive(Clone, Default)]
-pub struct Proof {
+pub struct Certificate {
     /// Each variable is a part of its equation, whose other parts use only variables that have values by then.
     pub definitions: Vec<(Term, Equation)>,
     pub equations: Vec<Equation>,
@@ -48,10 +48,16 @@ pub enum Existence {
     Krawczyk(Vec<Vec<f64>>),
 }
 
-impl Proof {
-    pub(crate) fn verify<S: Span>(&self, claim: &Claim, point: &Assignment, precision: u32, work: &mut u64) -> Outcome {
+impl Certificate {
+    pub(crate) fn verify<S: Span>(
+        &self,
+        claim: &Claim,
+        point: &Assignment,
+        precision: u32,
+        work: &mut u64,
+    ) -> Judgement {
         let Some(system::Run { mut evaluator, .. }) = self.enclose_zero::<S>(claim, point, precision, work) else {
-            return Outcome::Undecided;
+            return Judgement::Undecided;
         };
         let vanishing: FxHashSet<&Equation> =
             self.definitions.iter().map(|definition| &definition.1).chain(&self.equations).collect();
@@ -70,14 +76,14 @@ impl Proof {
         });
         let valuation: Option<Valuation> = enclosures.collect();
         match (evaluator.all_are(claim.constraints, true), valuation) {
-            (Some(false), _) => Outcome::Rejected,
+            (Some(false), _) => Judgement::Rejected,
             (Some(true), Some(valuation)) => {
                 let is_point = |enclosure: &Enclosure| !matches!(enclosure, Enclosure::Number { range, .. } if range.as_point().is_none());
                 let strength =
                     if valuation.values().all(is_point) { Strength::AllValues } else { Strength::SomeValues };
-                Outcome::Proved(Witness { strength, valuation })
+                Judgement::Proved(Witness { strength, valuation })
             }
-            _ => Outcome::Undecided,
+            _ => Judgement::Undecided,
         }
     }
 }

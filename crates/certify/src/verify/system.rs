@@ -1,4 +1,4 @@
-//! The equations of a proof as a function of its unknowns, and the two theorems that give that function a zero.
+//! The equations of a certificate as a function of its unknowns, and the two theorems that give that function a zero.
 
 use std::cmp::Ordering::{Greater, Less};
 
@@ -8,24 +8,24 @@ use rug::Rational;
 use super::evaluate::{Evaluator, Known};
 use super::gradient::{Gradient, Gradients};
 use super::number::Number;
-use super::{Existence, Proof};
+use super::{Certificate, Existence};
 use crate::Claim;
 use crate::span::Span;
 
 /// The state after all variables have been given values.
 pub struct Run<'a, S> {
     pub evaluator: Evaluator<'a, S>,
-    /// The left side of each of the proof's equations.
+    /// The left side of each of the certificate's equations.
     pub residuals: Vec<Number<S>>,
     gradients: Gradients<S>,
 }
 
 impl<S: Span> Run<'_, S> {
-    pub fn jacobian(&self, proof: &Proof) -> Option<Vec<Gradient<S>>> {
+    pub fn jacobian(&self, certificate: &Certificate) -> Option<Vec<Gradient<S>>> {
         let parts = |equation: &super::Equation| {
             equation.parts.iter().map(|(term, factor)| (*term, Number::Exact(factor.clone()))).collect::<Vec<_>>()
         };
-        proof
+        certificate
             .equations
             .iter()
             .map(|equation| self.gradients.combine(parts(equation), self.evaluator.precision))
@@ -33,7 +33,7 @@ impl<S: Span> Run<'_, S> {
     }
 }
 
-impl Proof {
+impl Certificate {
     /// Gives the unknowns these values, computes the defined variables in order, and takes the rest from `point`.
     pub fn run<'a, S: Span>(
         &self,

@@ -4,12 +4,12 @@ use isat3_term::{Op, Sort, Term};
 use rug::Rational;
 
 use super::expression::Prefix;
-use super::operand::{Edge, Operand, Shape, Written};
+use super::operand::{Operand, OuterToken, Spelling, Written};
 use super::{Parsed, Parser};
 use crate::diagnostic::Fault;
 use crate::limits::MAX_EXPONENT;
 use crate::machine::type_name;
-use crate::vocabulary::{Builtin, Form, Infix, Level};
+use crate::vocabulary::{Builtin, CallForm, Infix, Precedence};
 
 impl Parser<'_> {
     pub(super) fn admit(&mut self, term: Term, start: usize) -> Parsed<Term> {
@@ -77,7 +77,7 @@ impl Parser<'_> {
                 let formula = self.formula(operand).map_err(|fault| {
                     fault.suggest("negation binds tightest, so a comparison needs brackets, as in '!(x > 0)'")
                 })?;
-                return Ok(Operand { term: self.apply(Op::Not, &[formula], start)?, start, shape: Shape::OTHER });
+                return Ok(Operand { term: self.apply(Op::Not, &[formula], start)?, start, shape: Spelling::OTHER });
             }
             (Prefix::Plus, _) => self.number(operand)?,
             (Prefix::Minus, Some(value)) if is_literal => {
@@ -95,7 +95,7 @@ impl Parser<'_> {
             }
         };
         let form = if is_literal { Written::Literal } else { Written::Other };
-        Ok(Operand { term, start, shape: Shape { form, ..operand.shape } })
+        Ok(Operand { term, start, shape: Spelling { form, ..operand.shape } })
     }
 
     /// `at` is the place of the operator. Only a chain has more than two operands.
@@ -107,7 +107,7 @@ impl Parser<'_> {
         scratch: &mut Vec<Term>,
     ) -> Parsed<Operand> {
         let (left, right) = (operands[0], operands[operands.len() - 1]);
-        let mut shape = Shape { form: Written::Other, first: left.shape.first, last: right.shape.last };
+        let mut shape = Spelling { form: Written::Other, first: left.shape.first, last: right.shape.last };
         let term = if infix == Infix::Power {
             let term = self.power(left, right)?;
             let is_even = matches!(self.terms.op(term), Op::Pow(exponent) if exponent.is_multiple_of(2));
@@ -117,10 +117,10 @@ impl Parser<'_> {
             (shape.first, shape.last) = (shape.first.beside_power(), shape.last.beside_power());
             term
         } else {
-            let convert = if infix.level() < Level::Comparison { Self::formula } else { Self::number };
+            let convert = if infix.level() < Precedence::Comparison { Self::formula } else { Self::number };
             self.convert_all(convert, operands, scratch)?;
             self.warn_of_other_readings(infix, at, left.shape, right.shape);
-            if infix.level() == Level::Comparison {
+            if infix.level() == Precedence::Comparison {
                 shape.form = Written::Comparison;
             }
             self.combine(infix, scratch, left.start)?
@@ -152,15 +152,18 @@ impl Parser<'_> {
         if is_negated { self.apply(Op::Not, &[term], start) } else { Ok(term) }
     }
 
-    fn warn_of_other_readings(&mut self, infix: Infix, at: usize, left: Shape, right: Shape) {
+    fn warn_of_other_readings(&mut self, infix: Infix, at: usize, left: Spelling, right: Spelling) {
         let edges = [left.last, right.first];
-        if infix == Infix::Divide && !edges.contains(&Edge::Other) && edges.contains(&Edge::LiteralBesidePower) {
+        if infix == Infix::Divide
+            && !edges.contains(&OuterToken::Other)
+            && edges.contains(&OuterToken::LiteralBesidePower)
+        {
             self.warn(|| {
                 Fault::new(at, "'^' binds tighter than '/', but iSAT3 0.02 reads this fraction as one number")
                     .suggest("add brackets to say which you mean")
             });
         }
-        if infix.level() == Level::Comparison && left.form == Written::Comparison {
+        if infix.level() == Precedence::Comparison && left.form == Written::Comparison {
             self.warn(|| {
                 Fault::new(at, "comparisons do not chain: the first one counts as 0 or 1 in the second")
                     .suggest("for a range, write 'a < x and x < b'")
@@ -182,18 +185,18 @@ impl Parser<'_> {
             return Err(Fault::new(start, message).suggest(builtin.usage()));
         }
         match builtin.form {
-            Form::Numeric(op) => {
+            CallForm::Numeric(op) => {
                 self.convert_all(Self::number, arguments, scratch)?;
                 self.apply(op, scratch, start)
             }
-            Form::Machine(function) => self.machine_call(function, start, arguments),
-            Form::Power => self.power(arguments[0], arguments[1]),
-            Form::Root => {
+            CallForm::Machine(function) => self.machine_call(function, start, arguments),
+            CallForm::Power => self.power(arguments[0], arguments[1]),
+            CallForm::Root => {
                 let degree = self.whole(arguments[1], "degree of a root", 1, "write nrt(x, 2) for a square root")?;
                 let radicand = self.number(arguments[0])?;
                 self.apply(Op::Root(degree), &[radicand], start)
             }
-            Form::Choice => {
+            CallForm::Choice => {
                 let (condition, branches) = (self.formula(arguments[0])?, &arguments[1..]);
                 let convert = if branches.iter().all(|&b| self.is_formula(b)) { Self::formula } else { Self::number };
                 self.convert_all(convert, branches, scratch)?;

@@ -11,9 +11,9 @@ use rug::Rational;
 use super::{Parsed, Parser};
 use crate::advice::{self, BOUNDED_RANGE};
 use crate::diagnostic::{Fault, line_of, quote};
-use crate::lexer::{Kind, Lexer, Token};
+use crate::lexer::{Lexer, Token};
 use crate::machine::{self, type_name};
-use crate::vocabulary::{self, Type};
+use crate::vocabulary::{self, TokenKind, Type};
 
 impl<'a> Parser<'a> {
     /// Returns the positions of the variables that are not static.
@@ -21,10 +21,10 @@ impl<'a> Parser<'a> {
         let mut changing = Vec::new();
         loop {
             match self.token.kind {
-                Kind::Section(_) | Kind::End => return Ok(changing),
-                Kind::Define => self.define()?,
+                TokenKind::Section(_) | TokenKind::End => return Ok(changing),
+                TokenKind::Define => self.define()?,
                 _ => {
-                    let (is_static, first) = (self.accept(Kind::Static), self.scope.variables().len());
+                    let (is_static, first) = (self.accept(TokenKind::Static), self.scope.variables().len());
                     self.declaration()?;
                     if !is_static {
                         changing.extend(first..self.scope.variables().len());
@@ -36,8 +36,8 @@ impl<'a> Parser<'a> {
 
     fn declaration(&mut self) -> Parsed<()> {
         let declared = match self.token.kind {
-            Kind::Type(declared) => declared,
-            Kind::Name => match machine::type_named(self.token.text) {
+            TokenKind::Type(declared) => declared,
+            TokenKind::Name => match machine::type_named(self.token.text) {
                 Some(sort) if self.dialect.extended => Type { sort, has_range: true },
                 Some(_) => return Err(advice::needs_extended_syntax(self.token)),
                 None => return Err(advice::unknown_type(self.token)),
@@ -47,7 +47,7 @@ impl<'a> Parser<'a> {
         self.advance();
         let range = match self.token.kind {
             _ if declared.has_range => self.range(declared.sort)?,
-            Kind::Open(_) => return Err(self.expected("a name", "this type takes no range")),
+            TokenKind::Open(_) => return Err(self.expected("a name", "this type takes no range")),
             _ => Range::default(),
         };
         loop {
@@ -59,8 +59,8 @@ impl<'a> Parser<'a> {
                 return Err(self.taken(name));
             }
             match self.token.kind {
-                Kind::Comma => self.advance(),
-                Kind::Name | Kind::Infix(_) | Kind::Open(_) if !self.starts_a_line() => {
+                TokenKind::Comma => self.advance(),
+                TokenKind::Name | TokenKind::Infix(_) | TokenKind::Open(_) if !self.starts_a_line() => {
                     return Err(self.expected("',' or ';'", "a declaration only lists names, as in 'int [0, 9] a, b;'"));
                 }
                 _ => return self.end_statement(),
@@ -69,14 +69,14 @@ impl<'a> Parser<'a> {
     }
 
     fn range(&mut self, sort: Sort) -> Parsed<Range> {
-        let Token { kind: Kind::Open(opening @ (']' | ')')), start, .. } = self.token else {
+        let Token { kind: TokenKind::Open(opening @ (']' | ')')), start, .. } = self.token else {
             return Err(self.expected("a range", BOUNDED_RANGE));
         };
         self.advance();
         let lower = End { value: self.bound(sort)?, strict: opening == ')' };
-        self.expect(Kind::Comma, "','", BOUNDED_RANGE)?;
+        self.expect(TokenKind::Comma, "','", BOUNDED_RANGE)?;
         let value = self.bound(sort)?;
-        let Kind::Close(closing @ (']' | ')')) = self.token.kind else {
+        let TokenKind::Close(closing @ (']' | ')')) = self.token.kind else {
             return Err(self.expected("']' or ')'", BOUNDED_RANGE));
         };
         self.advance();
@@ -112,7 +112,7 @@ impl<'a> Parser<'a> {
 
     pub(super) fn new_name(&mut self) -> Parsed<Token<'a>> {
         match self.token.kind {
-            Kind::Name => Ok(self.advance()),
+            TokenKind::Name => Ok(self.advance()),
             _ if vocabulary::keyword(self.token.text).is_some() => {
                 Err(self.expected("a name", format!("{} is a keyword, and cannot be a name", quote(self.token.text))))
             }

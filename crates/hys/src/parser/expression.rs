@@ -10,13 +10,12 @@
 
 use isat3_term::Term;
 
-use super::operand::{Operand, Shape};
+use super::operand::{Operand, Spelling};
 use super::{Parsed, Parser};
 use crate::diagnostic::{Fault, line_of, quote};
-use crate::lexer::Kind;
 use crate::limits::MAX_NESTING;
 use crate::machine::{Action, MachineFunction};
-use crate::vocabulary::{Builtin, Form, Infix, Level};
+use crate::vocabulary::{Builtin, CallForm, Infix, Precedence, TokenKind};
 
 #[derive(Clone, Copy)]
 pub(super) enum Prefix {
@@ -29,7 +28,7 @@ pub(super) enum Prefix {
 enum Role {
     /// The latest operator of a chain.
     Infix(Infix),
-    Prefix(Prefix, Level),
+    Prefix(Prefix, Precedence),
     /// Holds the closing bracket.
     Bracket(char),
     Call(Builtin),
@@ -44,7 +43,7 @@ struct Pending {
 
 impl Pending {
     /// A bracket has none: only its closer ends it.
-    fn level(self) -> Option<Level> {
+    fn level(self) -> Option<Precedence> {
         match self.role {
             Role::Infix(infix) => Some(infix.level()),
             Role::Prefix(_, level) => Some(level),
@@ -81,13 +80,13 @@ impl Parser<'_> {
         loop {
             let start = self.token.start;
             // A sign right after `^` belongs to the exponent alone, so that `^` stays left-associative.
-            let in_exponent = stacks.pending.last().and_then(|top| top.level()) >= Some(Level::Power);
-            let sign_level = if in_exponent { Level::Tightest } else { Level::Sign };
+            let in_exponent = stacks.pending.last().and_then(|top| top.level()) >= Some(Precedence::Power);
+            let sign_level = if in_exponent { Precedence::Tightest } else { Precedence::Sign };
             let role = match self.token.kind {
-                Kind::Open(closer) => Role::Bracket(closer),
-                Kind::Not => Role::Prefix(Prefix::Not, Level::Tightest),
-                Kind::Infix(Infix::Plus) => Role::Prefix(Prefix::Plus, sign_level),
-                Kind::Infix(Infix::Minus) => Role::Prefix(Prefix::Minus, sign_level),
+                TokenKind::Open(closer) => Role::Bracket(closer),
+                TokenKind::Not => Role::Prefix(Prefix::Not, Precedence::Tightest),
+                TokenKind::Infix(Infix::Plus) => Role::Prefix(Prefix::Plus, sign_level),
+                TokenKind::Infix(Infix::Minus) => Role::Prefix(Prefix::Minus, sign_level),
                 _ => match self.atom()? {
                     Some(atom) => {
                         stacks.operands.push(atom);
@@ -110,12 +109,12 @@ impl Parser<'_> {
     fn continuation(&mut self, stacks: &mut Stacks) -> Parsed<bool> {
         loop {
             self.operand_end = self.previous.end();
-            if let Kind::Infix(infix) = self.token.kind {
+            if let TokenKind::Infix(infix) = self.token.kind {
                 self.infix(infix, stacks)?;
                 return Ok(true);
             }
             // Sort errors in a half-read expression would hide the real mistake.
-            if matches!(self.token.kind, Kind::Stray | Kind::Derivative | Kind::Prime) {
+            if matches!(self.token.kind, TokenKind::Stray | TokenKind::Derivative | TokenKind::Prime) {
                 return Err(self.missing_operator("an operator"));
             }
             while stacks.pending.last().is_some_and(|top| top.level().is_some()) {
@@ -123,12 +122,12 @@ impl Parser<'_> {
             }
             let Some(&open) = stacks.pending.last() else { return Ok(false) };
             match (open.role, self.token.kind) {
-                (Role::Call(_), Kind::Comma) => {
+                (Role::Call(_), TokenKind::Comma) => {
                     self.advance();
                     return Ok(true);
                 }
-                (Role::Call(_), Kind::Close(')')) => {}
-                (Role::Bracket(wanted), Kind::Close(found)) if wanted == found => {}
+                (Role::Call(_), TokenKind::Close(')')) => {}
+                (Role::Bracket(wanted), TokenKind::Close(found)) if wanted == found => {}
                 _ => return Err(self.unclosed(open)),
             }
             self.advance();
@@ -170,15 +169,15 @@ impl Parser<'_> {
                 self.apply_infix(infix, start, operands, scratch)?
             }
             Role::Prefix(prefix, _) => self.apply_prefix(prefix, start, operands[0])?,
-            Role::Bracket(_) => Operand { term: operands[0].term, start, shape: Shape::OTHER },
+            Role::Bracket(_) => Operand { term: operands[0].term, start, shape: Spelling::OTHER },
             Role::Call(builtin) => {
-                Operand { term: self.apply_call(&builtin, start, operands, scratch)?, start, shape: Shape::OTHER }
+                Operand { term: self.apply_call(&builtin, start, operands, scratch)?, start, shape: Spelling::OTHER }
             }
         };
         match role {
             Role::Infix(Infix::Implies) => self.steering.note_condition(operands[0].term, operands[0].start..start),
             Role::Call(Builtin {
-                form: Form::Choice | Form::Machine(MachineFunction { action: Action::Ite, .. }),
+                form: CallForm::Choice | CallForm::Machine(MachineFunction { action: Action::Ite, .. }),
                 ..
             }) => self.steering.note_condition(operands[0].term, operands[0].start..operands[1].start),
             Role::Infix(_) => self.steering.note_result(self.terms, result.term, result.start..self.operand_end),
@@ -198,7 +197,7 @@ impl Parser<'_> {
             Role::Infix(_) | Role::Prefix(..) => unreachable!("operators were reduced"),
         };
         match self.token.kind {
-            Kind::Name | Kind::Number(_) | Kind::Open(_) if !self.starts_a_line() => {
+            TokenKind::Name | TokenKind::Number(_) | TokenKind::Open(_) if !self.starts_a_line() => {
                 self.missing_operator(&format!("an operator or '{closer}'"))
             }
             _ => {

@@ -11,8 +11,9 @@ use isat3_term::{Term, Terms};
 use rustc_hash::FxHashMap;
 
 use crate::diagnostic::{Diagnostic, Fault, LINE_ENDS, quote};
-use crate::lexer::{Kind, Lexer, Token};
+use crate::lexer::{Lexer, Token};
 use crate::limits::{MAX_WARNINGS, check_file_size};
+use crate::vocabulary::TokenKind;
 use crate::{Dialect, Scope, Steering, advice};
 use expression::Stacks;
 pub(crate) use machine_call::hexadecimal;
@@ -59,7 +60,7 @@ impl<'a> Parser<'a> {
             scope,
             terms,
             token: lexer.next_token(),
-            previous: Token { kind: Kind::Semicolon, text: "", start: 0 },
+            previous: Token { kind: TokenKind::Semicolon, text: "", start: 0 },
             lexer,
             stacks: Stacks::default(),
             literals: FxHashMap::default(),
@@ -87,14 +88,14 @@ impl<'a> Parser<'a> {
     /// Where nothing is declared, a word of declarations can be a name: iSAT3's clients call variables `real`.
     fn free_declaration_word(&mut self) {
         if self.is_fragment
-            && matches!(self.token.kind, Kind::Type(_) | Kind::Static | Kind::Section(_))
-            && (self.previous.kind == Kind::Define || self.scope.meaning(self.token.text).is_some())
+            && matches!(self.token.kind, TokenKind::Type(_) | TokenKind::Static | TokenKind::Section(_))
+            && (self.previous.kind == TokenKind::Define || self.scope.meaning(self.token.text).is_some())
         {
-            self.token.kind = Kind::Name;
+            self.token.kind = TokenKind::Name;
         }
     }
 
-    fn accept(&mut self, kind: Kind) -> bool {
+    fn accept(&mut self, kind: TokenKind) -> bool {
         let found = self.token.kind == kind;
         if found {
             self.advance();
@@ -102,7 +103,7 @@ impl<'a> Parser<'a> {
         found
     }
 
-    fn expect(&mut self, kind: Kind, wanted: &str, suggestion: &str) -> Parsed<()> {
+    fn expect(&mut self, kind: TokenKind, wanted: &str, suggestion: &str) -> Parsed<()> {
         if self.accept(kind) { Ok(()) } else { Err(self.expected(wanted, suggestion)) }
     }
 
@@ -110,12 +111,14 @@ impl<'a> Parser<'a> {
     fn expected(&self, wanted: &str, suggestion: impl Into<String>) -> Fault {
         let Token { kind, text, start } = self.token;
         match kind {
-            Kind::Stray => advice::stray(self.token),
-            Kind::Derivative => Fault::new(start, "differential equations (iSAT-ODE's d.x / d.time) are not supported")
-                .suggest("write the flow as a step, such as x' = x + dt * rate"),
-            Kind::Prime => Fault::new(start, "a prime goes only on a variable, and only once")
+            TokenKind::Stray => advice::stray(self.token),
+            TokenKind::Derivative => {
+                Fault::new(start, "differential equations (iSAT-ODE's d.x / d.time) are not supported")
+                    .suggest("write the flow as a step, such as x' = x + dt * rate")
+            }
+            TokenKind::Prime => Fault::new(start, "a prime goes only on a variable, and only once")
                 .suggest("prime each variable, as in x' + y'"),
-            Kind::End => Fault::new(self.previous.end(), format!("expected {wanted}, found the end of the file"))
+            TokenKind::End => Fault::new(self.previous.end(), format!("expected {wanted}, found the end of the file"))
                 .suggest(suggestion),
             _ => Fault::new(start, format!("expected {wanted}, found {}", quote(text))).suggest(suggestion),
         }

@@ -4,24 +4,24 @@ use isat3_term::Term;
 
 use super::{Parsed, Parser};
 use crate::diagnostic::{Fault, quote};
-use crate::lexer::{Kind, Radix, Token};
+use crate::lexer::Token;
 use crate::scope::Meaning;
-use crate::vocabulary::Builtin;
+use crate::vocabulary::{Builtin, Radix, TokenKind};
 use crate::{advice, literal, machine};
 
 #[derive(Clone, Copy)]
 pub(super) struct Operand {
     pub term: Term,
     pub start: usize,
-    pub shape: Shape,
+    pub shape: Spelling,
 }
 
 /// How an operand was written outside any brackets, as far as warnings and the sign of a literal depend on it.
 #[derive(Clone, Copy)]
-pub(super) struct Shape {
+pub(super) struct Spelling {
     pub form: Written,
-    pub first: Edge,
-    pub last: Edge,
+    pub first: OuterToken,
+    pub last: OuterToken,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -35,21 +35,23 @@ pub(super) enum Written {
 
 /// What the first or last token of an operand is.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum Edge {
+pub(super) enum OuterToken {
     Literal,
     LiteralBesidePower,
     Other,
 }
 
-impl Edge {
-    pub(super) fn beside_power(self) -> Edge {
-        if self == Edge::Other { self } else { Edge::LiteralBesidePower }
+impl OuterToken {
+    pub(super) fn beside_power(self) -> OuterToken {
+        if self == OuterToken::Other { self } else { OuterToken::LiteralBesidePower }
     }
 }
 
-impl Shape {
-    pub(super) const LITERAL: Shape = Shape { form: Written::Literal, first: Edge::Literal, last: Edge::Literal };
-    pub(super) const OTHER: Shape = Shape { form: Written::Other, first: Edge::Other, last: Edge::Other };
+impl Spelling {
+    pub(super) const LITERAL: Spelling =
+        Spelling { form: Written::Literal, first: OuterToken::Literal, last: OuterToken::Literal };
+    pub(super) const OTHER: Spelling =
+        Spelling { form: Written::Other, first: OuterToken::Other, last: OuterToken::Other };
 }
 
 impl<'a> Parser<'a> {
@@ -57,23 +59,23 @@ impl<'a> Parser<'a> {
     pub(super) fn atom(&mut self) -> Parsed<Option<Operand>> {
         let token = self.token;
         let (term, shape) = match token.kind {
-            Kind::Number(radix) => (self.literal(radix)?, Shape::LITERAL),
-            Kind::Truth(value) => {
+            TokenKind::Number(radix) => (self.literal(radix)?, Spelling::LITERAL),
+            TokenKind::Truth(value) => {
                 self.advance();
-                (self.terms.boolean(value), Shape::OTHER)
+                (self.terms.boolean(value), Spelling::OTHER)
             }
-            Kind::Name => {
+            TokenKind::Name => {
                 self.advance();
                 match self.scope.meaning(token.text) {
-                    Some(meaning) => (self.reference(token, meaning)?, Shape::OTHER),
+                    Some(meaning) => (self.reference(token, meaning)?, Spelling::OTHER),
                     None => match token.text.starts_with("cl_").then(|| machine::CONSTANTS.get(token.text)).flatten() {
                         Some(_) if !self.dialect.extended => return Err(advice::needs_extended_syntax(token)),
-                        Some(value) => (self.terms.constant(value), Shape::OTHER),
+                        Some(value) => (self.terms.constant(value), Spelling::OTHER),
                         None => return Ok(None),
                     },
                 }
             }
-            Kind::Semicolon if self.previous.kind == Kind::Semicolon => {
+            TokenKind::Semicolon if self.previous.kind == TokenKind::Semicolon => {
                 return Err(self.expected("a constraint", "remove the extra ';'"));
             }
             _ => return Err(self.expected("an operand", "put a number, a name or a bracketed expression here")),
@@ -84,14 +86,16 @@ impl<'a> Parser<'a> {
     /// The function that the previous token names, which the next token must call.
     pub(super) fn callee(&self) -> Parsed<Builtin> {
         let name = self.previous;
-        let is_call = self.token.kind == Kind::Open(')');
+        let is_call = self.token.kind == TokenKind::Open(')');
         match Builtin::named(name.text) {
             Some(builtin) if builtin.extended && !self.dialect.extended && is_call => {
                 Err(advice::needs_extended_syntax(name))
             }
             Some(builtin) if is_call => Ok(builtin),
             Some(builtin) if !builtin.extended => Err(self.expected("'('", builtin.usage())),
-            _ if self.token.kind == Kind::Stray && self.token.start == name.end() => Err(advice::stray(self.token)),
+            _ if self.token.kind == TokenKind::Stray && self.token.start == name.end() => {
+                Err(advice::stray(self.token))
+            }
             _ => Err(advice::unknown_name(name, is_call && !self.starts_a_line(), self.scope)),
         }
     }
@@ -120,7 +124,7 @@ impl<'a> Parser<'a> {
         let fault = |problem: &str, suggestion: &str| {
             Err(Fault::new(name.start, format!("{} {problem}", quote(name.text))).suggest(suggestion))
         };
-        let is_primed = self.accept(Kind::Prime);
+        let is_primed = self.accept(TokenKind::Prime);
         match meaning {
             Meaning::Variable(position) if !is_primed => Ok(self.scope.variables()[position].current),
             Meaning::Variable(_) if !self.primes_allowed => {

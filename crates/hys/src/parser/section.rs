@@ -12,15 +12,14 @@ use super::{Parsed, Parser};
 use crate::Steering;
 use crate::advice::{self, SECTION_ORDER};
 use crate::diagnostic::{Fault, quote};
-use crate::lexer::Kind;
 use crate::scope::Meaning;
-use crate::vocabulary::{Infix, Section};
+use crate::vocabulary::{Infix, Section, TokenKind};
 
 impl Parser<'_> {
     pub(crate) fn file(&mut self) -> Parsed<(Problem, Steering)> {
-        self.expect(Kind::Section(Section::Decl), "DECL", SECTION_ORDER)?;
+        self.expect(TokenKind::Section(Section::Decl), "DECL", SECTION_ORDER)?;
         let changing = self.declarations()?;
-        let problem = if self.accept(Kind::Section(Section::Expr)) {
+        let problem = if self.accept(TokenKind::Section(Section::Expr)) {
             let variables = self.scope.variables().iter().map(|variable| variable.current).collect();
             Problem::Formula(Formula { variables, constraint: self.body(false)? })
         } else {
@@ -34,7 +33,7 @@ impl Parser<'_> {
                 target: self.section(Section::Target, "TARGET")?,
             })
         };
-        self.expect(Kind::End, "the end of the file", SECTION_ORDER)?;
+        self.expect(TokenKind::End, "the end of the file", SECTION_ORDER)?;
         Ok((problem, std::mem::take(&mut self.steering)))
     }
 
@@ -42,12 +41,12 @@ impl Parser<'_> {
         (self.primes_allowed, self.is_fragment) = (true, true);
         self.free_declaration_word();
         let formula = self.body(false)?;
-        self.expect(Kind::End, "a constraint", "leave out the names of sections")?;
+        self.expect(TokenKind::End, "a constraint", "leave out the names of sections")?;
         Ok(formula)
     }
 
     fn section(&mut self, section: Section, wanted: &str) -> Parsed<Term> {
-        self.expect(Kind::Section(section), wanted, SECTION_ORDER)?;
+        self.expect(TokenKind::Section(section), wanted, SECTION_ORDER)?;
         self.primes_allowed = section == Section::Trans;
         self.body(section == Section::Init)
     }
@@ -56,9 +55,9 @@ impl Parser<'_> {
         let mut constraints = Vec::new();
         loop {
             match self.token.kind {
-                Kind::Section(_) | Kind::End => break,
-                Kind::Define => self.define()?,
-                Kind::Type(_) | Kind::Static => {
+                TokenKind::Section(_) | TokenKind::End => break,
+                TokenKind::Define => self.define()?,
+                TokenKind::Type(_) | TokenKind::Static => {
                     return Err(self.expected("a constraint", "declarations belong in the DECL section"));
                 }
                 _ => {
@@ -81,7 +80,7 @@ impl Parser<'_> {
     pub(super) fn define(&mut self) -> Parsed<()> {
         self.advance();
         let name = self.new_name()?;
-        self.expect(Kind::Infix(Infix::Equal), "'='", "write 'define name = value;'")?;
+        self.expect(TokenKind::Infix(Infix::Equal), "'='", "write 'define name = value;'")?;
         self.saw_prime = false;
         let term = self.expression()?.term;
         self.end_statement()?;
@@ -93,15 +92,19 @@ impl Parser<'_> {
     }
 
     pub(super) fn end_statement(&mut self) -> Parsed<()> {
-        if self.accept(Kind::Semicolon) {
+        if self.accept(TokenKind::Semicolon) {
             return Ok(());
         }
         Err(match self.token.kind {
-            Kind::Close(_) => Fault::new(self.token.start, format!("{} closes no bracket", quote(self.token.text)))
-                .suggest("remove it, or add the opening bracket"),
-            Kind::Comma => self.expected("';'", "constraints are separated by ';', and decimals use a point"),
-            Kind::Stray | Kind::Derivative | Kind::Prime => self.missing_operator("';'"),
-            kind if self.starts_a_line() || matches!(kind, Kind::End | Kind::Section(_) | Kind::Type(_)) => {
+            TokenKind::Close(_) => {
+                Fault::new(self.token.start, format!("{} closes no bracket", quote(self.token.text)))
+                    .suggest("remove it, or add the opening bracket")
+            }
+            TokenKind::Comma => self.expected("';'", "constraints are separated by ';', and decimals use a point"),
+            TokenKind::Stray | TokenKind::Derivative | TokenKind::Prime => self.missing_operator("';'"),
+            kind if self.starts_a_line()
+                || matches!(kind, TokenKind::End | TokenKind::Section(_) | TokenKind::Type(_)) =>
+            {
                 Fault::new(self.previous.end(), "missing ';'").suggest("end every statement with ';'")
             }
             _ => self.missing_operator("an operator or ';'"),
@@ -111,7 +114,7 @@ impl Parser<'_> {
     /// The error for a token that follows a complete operand and cannot continue it.
     pub(super) fn missing_operator(&self, wanted: &str) -> Fault {
         let suggestion = advice::operator_for(self.token.text).unwrap_or_else(|| {
-            if self.previous.kind == Kind::Name && self.token.kind == Kind::Open(')') {
+            if self.previous.kind == TokenKind::Name && self.token.kind == TokenKind::Open(')') {
                 format!("{} is declared, so it is no function; a product needs '*'", quote(self.previous.text))
             } else {
                 "a product needs '*', as in 2 * x, and a statement ends with ';'".into()

@@ -1,6 +1,6 @@
 //! The absolute value, whose narrowing is exact.
 
-use super::{Interval, Rule};
+use super::{Interval, UnaryFunction};
 use crate::round::{add_up, mul_up, sub_up};
 
 #[derive(Clone, Copy)]
@@ -11,7 +11,7 @@ fn side(x: Interval) -> Option<f64> {
     if x.lo >= 0.0 { Some(1.0) } else { (x.hi <= 0.0).then_some(-1.0) }
 }
 
-impl Rule for Abs {
+impl UnaryFunction for Abs {
     fn image(self, x: Interval) -> Interval {
         x.abs()
     }

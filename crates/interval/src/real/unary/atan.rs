@@ -2,7 +2,7 @@
 
 use std::f64::consts::FRAC_PI_2;
 
-use super::{Rule, increasing, odd};
+use super::{UnaryFunction, increasing, odd};
 use crate::{Binary, Interval, Unary};
 
 #[derive(Clone, Copy)]
@@ -15,7 +15,7 @@ fn around(argument: f64, value: f64) -> Interval {
     if argument == 0.0 { Interval::point(0.0) } else { Interval::open(value.next_down().max(0.0), value.next_up()) }
 }
 
-impl Rule for Atan {
+impl UnaryFunction for Atan {
     fn image(self, x: Interval) -> Interval {
         increasing(x, |end| odd(end, |size| around(size, pxfm::f_atan(size))))
     }

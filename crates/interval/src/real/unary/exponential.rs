@@ -1,7 +1,7 @@
 //! Exponentials and logarithms, each the other's preimage. An exponential is never 0, even where it underflows.
 
 use super::power::exact_power;
-use super::{Bend, Interval, Pow, Rule, beside_one, increasing};
+use super::{Bend, Interval, Pow, UnaryFunction, beside_one, increasing};
 use std::f64::consts::{LN_2, LN_10};
 
 #[derive(Clone, Copy)]
@@ -66,7 +66,7 @@ impl Base {
 #[derive(Clone, Copy)]
 pub(super) struct Exp(pub Base);
 
-impl Rule for Exp {
+impl UnaryFunction for Exp {
     fn image(self, x: Interval) -> Interval {
         increasing(x, |v| self.0.enclose_exp(v))
     }
@@ -104,7 +104,7 @@ impl Rule for Exp {
 #[derive(Clone, Copy)]
 pub(super) struct Log(pub Base);
 
-impl Rule for Log {
+impl UnaryFunction for Log {
     fn domain(self) -> Interval {
         Interval::POSITIVE
     }

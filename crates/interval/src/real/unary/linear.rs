@@ -1,6 +1,6 @@
 //! Linear enclosures. The slope is a guess, that of the chord; the offset is proved for whatever slope was guessed.
 
-use super::{Interval, Rule};
+use super::{Interval, UnaryFunction};
 use crate::round::mul_up;
 
 /// Which way a graph bends.
@@ -17,7 +17,7 @@ impl Bend {
     }
 }
 
-pub(super) fn along_chord(rule: impl Rule, x: Interval) -> Option<(f64, Interval)> {
+pub(super) fn along_chord(rule: impl UnaryFunction, x: Interval) -> Option<(f64, Interval)> {
     let (first, last) = (Interval::point(x.lo), Interval::point(x.hi));
     let (at_first, at_last) = (rule.image(first), rule.image(last));
     let slope = (at_last.midpoint() - at_first.midpoint()) / (x.hi - x.lo);

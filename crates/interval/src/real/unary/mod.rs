@@ -1,4 +1,4 @@
-//! Narrowing for `z = f(x)`. Each family of functions is one `Rule` in one file, and a line in `with_rule!`.
+//! Narrowing for `z = f(x)`. Each family of functions is one `UnaryFunction` in one file, and a line in `with_rule!`.
 //!
 //! Elementary functions come from `pxfm`, which aims at correct rounding. We rely on less: that its result is one of
 //! the two doubles around the exact value.
@@ -23,7 +23,7 @@ use wave::Wave;
 
 /// What the search knows about one function. The methods of `Unary` say what each means.
 /// An argument `x` is a nonempty subset of the domain, and `z` is not empty.
-trait Rule: Copy {
+trait UnaryFunction: Copy {
     fn domain(self) -> Interval {
         Interval::ENTIRE
     }

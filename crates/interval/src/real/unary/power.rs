@@ -1,6 +1,6 @@
 //! Powers with a constant exponent. A power that is a double is found exactly.
 
-use super::{Bend, Interval, Root, Rule, beside_one, increasing, linear, odd};
+use super::{Bend, Interval, Root, UnaryFunction, beside_one, increasing, linear, odd};
 use crate::round::{mul_down, mul_up_exact};
 
 #[derive(Clone, Copy)]
@@ -38,7 +38,7 @@ impl Pow {
     }
 }
 
-impl Rule for Pow {
+impl UnaryFunction for Pow {
     #[inline]
     fn image(self, x: Interval) -> Interval {
         match self.0 {

@@ -1,7 +1,7 @@
 //! Roots of degree 2 and more. A root that is a double is found exactly.
 
 use super::power::exact_power;
-use super::{Bend, Interval, Pow, Rule, beside_one, increasing, odd};
+use super::{Bend, Interval, Pow, UnaryFunction, beside_one, increasing, odd};
 use crate::round::sqrt_with_error;
 
 #[derive(Clone, Copy)]
@@ -52,7 +52,7 @@ impl Root {
     }
 }
 
-impl Rule for Root {
+impl UnaryFunction for Root {
     fn domain(self) -> Interval {
         match self.0 {
             0 => Interval::EMPTY,

@@ -3,7 +3,7 @@
 //! A point's place in its period is read from the signs of its sine and cosine, so no argument is reduced here, and
 //! images are tight at every magnitude. At a double other than 0, neither function is 0, 1 or -1.
 
-use super::{Bend, Interval, Rule};
+use super::{Bend, Interval, UnaryFunction};
 use std::f64::consts::{FRAC_PI_2, FRAC_PI_4, PI, TAU};
 
 const RANGE: Interval = Interval::closed(-1.0, 1.0);
@@ -88,7 +88,7 @@ fn angle(nearest: f64, is_zero: bool) -> Interval {
     if is_zero { Interval::point(0.0) } else { Interval::around(nearest) }
 }
 
-impl Rule for Wave {
+impl UnaryFunction for Wave {
     fn image(self, x: Interval) -> Interval {
         let width = x.hi - x.lo;
         if width > TAU + 1.0 {

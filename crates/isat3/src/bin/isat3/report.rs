@@ -29,7 +29,7 @@ pub struct Style {
 
 /// How far the run has got.
 #[derive(Clone, Copy)]
-enum Stage {
+enum RunPhase {
     Reading,
     Formula,
     /// `depth` is the first that is not settled. The `refuted` depths just below it have no trace.
@@ -42,7 +42,7 @@ enum Stage {
 pub struct Report {
     out: BufWriter<Stdout>,
     style: Style,
-    stage: Stage,
+    stage: RunPhase,
     /// The user time at the last timed line.
     lap_microseconds: i64,
     status: StatusLine,
@@ -51,7 +51,7 @@ pub struct Report {
 impl Report {
     pub fn new(style: Style) -> Self {
         let out = BufWriter::with_capacity(1 << 16, io::stdout());
-        Report { out, style, stage: Stage::Reading, lap_microseconds: 0, status: StatusLine::new() }
+        Report { out, style, stage: RunPhase::Reading, lap_microseconds: 0, status: StatusLine::new() }
     }
 
     pub fn flush(&mut self) -> io::Result<()> {
@@ -71,7 +71,7 @@ impl Report {
     }
 
     pub fn parsed(&mut self, model: &Model) -> io::Result<()> {
-        self.stage = if model.is_system() { Stage::System { depth: 0, refuted: 0 } } else { Stage::Formula };
+        self.stage = if model.is_system() { RunPhase::System { depth: 0, refuted: 0 } } else { RunPhase::Formula };
         if self.style.warnings {
             model.warnings().iter().for_each(complain);
         }
@@ -100,7 +100,7 @@ impl Report {
     }
 
     fn current_depth(&self) -> Option<usize> {
-        if let Stage::System { depth, .. } = self.stage { Some(depth) } else { None }
+        if let RunPhase::System { depth, .. } = self.stage { Some(depth) } else { None }
     }
 
     pub fn outcome(&mut self, outcome: &Outcome, cause: Option<Limit>) -> io::Result<()> {
@@ -145,7 +145,7 @@ impl Report {
     }
 
     fn depth(&mut self, settled: usize, verdict: Verdict) -> io::Result<()> {
-        if let Stage::System { depth, refuted } = &mut self.stage {
+        if let RunPhase::System { depth, refuted } = &mut self.stage {
             *depth = settled + 1;
             *refuted = if verdict == Verdict::Unsatisfiable { *refuted + 1 } else { 0 };
         }
@@ -168,13 +168,13 @@ impl Report {
     }
 }
 
-impl fmt::Display for Stage {
+impl fmt::Display for RunPhase {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
         match *self {
-            Stage::Reading => write!(formatter, "while reading the model"),
-            Stage::Formula => write!(formatter, "while solving the formula"),
-            Stage::System { depth, refuted: 0 } => write!(formatter, "at depth {depth}"),
-            Stage::System { depth, refuted } => {
+            RunPhase::Reading => write!(formatter, "while reading the model"),
+            RunPhase::Formula => write!(formatter, "while solving the formula"),
+            RunPhase::System { depth, refuted: 0 } => write!(formatter, "at depth {depth}"),
+            RunPhase::System { depth, refuted } => {
                 write!(formatter, "at depth {depth}; no trace has a depth from {} to {}", depth - refuted, depth - 1)
             }
         }
