@@ -3,6 +3,8 @@
 mod cube;
 mod ic3;
 mod induction;
+#[cfg(test)]
+mod tests;
 
 use isat3_solver::{Answer, Options, Solver, Stop};
 use isat3_term::{System, Term, Terms};
