@@ -8,6 +8,13 @@ const WORK_PER_GATE: u64 = 130;
 
 const WORK_PER_CONFLICT: u64 = 300;
 
+pub struct SatTurn {
+    /// Whether there is a solution, if that was settled.
+    pub answer: Option<bool>,
+    pub work: u64,
+    pub conflicts: u64,
+}
+
 struct StopCallback<F>(F);
 
 impl<F: Fn() -> bool> Terminator for StopCallback<F> {
@@ -125,13 +132,8 @@ impl Sat {
         500 + 30 * self.count as u64
     }
 
-    /// The assumptions must have been observed. Returns the answer, if any, and the work and conflicts that it took.
-    pub fn solve(
-        &mut self,
-        assumptions: &[Bit],
-        limit: u64,
-        interrupt: impl Fn() -> bool + 'static,
-    ) -> (Option<bool>, u64, u64) {
+    /// The assumptions must have been observed.
+    pub fn solve(&mut self, assumptions: &[Bit], limit: u64, interrupt: impl Fn() -> bool + 'static) -> SatTurn {
         let (literals, overhead) =
             (assumptions.iter().map(|&bit| self.literal(bit)).collect::<Vec<_>>(), self.overhead());
         let (solver, counters) = (&mut self.solver.0, ["ticks", "conflicts"]);
@@ -154,7 +156,7 @@ impl Sat {
         }
         let [ticks, conflicts] =
             [0, 1].map(|place| solver.get_statistic_value(counters[place]).abs_diff(before[place]));
-        (answer, overhead + per_tick * ticks + WORK_PER_CONFLICT * conflicts, conflicts)
+        SatTurn { answer, work: overhead + per_tick * ticks + WORK_PER_CONFLICT * conflicts, conflicts }
     }
 
     /// After a solution. Nothing for a bit that nothing uses.

@@ -5,7 +5,7 @@ use isat3_tuning::Tuning;
 
 use crate::blast::{Blaster, Unsupported, Widths};
 use crate::circuit::Bit;
-use crate::sat::Sat;
+use crate::sat::{Sat, SatTurn};
 use crate::{Multiplier, Question};
 
 pub enum Outcome {
@@ -80,7 +80,7 @@ impl Search {
             let Ok(assumed) = self.prepare(question, pause) else { break };
             let (formulas, bits): (Vec<Term>, Vec<Bit>) = assumed?.into_iter().unzip();
             let limit = (pause - self.work).max(self.effort / 2).max(2 * self.sat.overhead());
-            let (answer, work, conflicts) = self.sat.solve(&bits, limit, interrupt.clone());
+            let SatTurn { answer, work, conflicts } = self.sat.solve(&bits, limit, interrupt.clone());
             (self.work, self.effort, self.conflicts) =
                 (self.work + work, self.effort + work, self.conflicts + conflicts);
             if answer? {
