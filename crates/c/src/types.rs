@@ -14,10 +14,16 @@ pub enum Type {
     Array(Rc<Qualified>, Length),
     /// A struct or union, by the place of its first declaration.
     Record(usize),
-    /// With its result.
-    Function(Rc<Type>),
+    Function(Rc<Prototype>),
     /// Its values are not followed. Reading one is a guess.
     Opaque(Rc<Opaque>),
+}
+
+#[derive(Debug, PartialEq)]
+pub struct Prototype {
+    pub result: Type,
+    /// As far as they are declared. Further arguments get the default promotions.
+    pub parameters: Vec<Type>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -162,17 +168,6 @@ impl Type {
 
     pub fn is_scalar(&self) -> bool {
         self.is_number() || matches!(self, Type::Pointer(_))
-    }
-
-    /// Whether the two have the same values in the same representation.
-    pub fn resembles(&self, other: &Type) -> bool {
-        match (self, other) {
-            (Type::Int(a), Type::Int(b)) => a.word == b.word,
-            (Type::Float(a), Type::Float(b)) => a.format == b.format,
-            (Type::Pointer(a), Type::Pointer(b)) => a.ty.resembles(&b.ty),
-            (Type::Array(a, first), Type::Array(b, second)) => first == second && a.ty.resembles(&b.ty),
-            _ => self == other,
-        }
     }
 
     pub fn is_compatible(&self, other: &Type) -> Option<bool> {

@@ -69,6 +69,15 @@ impl Source {
         Ok((source, unit))
     }
 
+    /// For text of our own, which needs no preprocessor.
+    pub fn of_text(text: &str, name: &str) -> Result<(Source, Unit), Error> {
+        let mut source = Source::new(text.into(), Path::new(name));
+        let tokens = tokenize(text, &|| false).map_err(|error| source.error(error.offset, &error.message))?;
+        source.token_ends = tokens.list.iter().map(|token| token.span.end).collect();
+        let unit = parse(&tokens, &|| false).map_err(|error| source.error(error.offset, &error.message))?;
+        Ok((source, unit))
+    }
+
     fn new(text: String, path: &Path) -> Source {
         let lines = Lines::of(&text, &path.to_string_lossy());
         let bytes = if path.is_file() { std::fs::read(path).unwrap_or_default() } else { Vec::new() };

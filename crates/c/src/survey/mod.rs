@@ -26,6 +26,8 @@ pub enum BlockKind {
 
 #[derive(Clone, Debug)]
 pub struct Block {
+    /// The place of its file among the program's.
+    pub unit: usize,
     pub function: String,
     pub kind: BlockKind,
     pub extent: Extent,
@@ -33,7 +35,6 @@ pub struct Block {
     pub parent: Option<usize>,
     /// Why nothing can be said of it.
     pub obstacle: Option<String>,
-    pub(crate) function_start: usize,
 }
 
 /// A block before its end and its parent are known.
@@ -121,10 +122,6 @@ impl<'a> Survey<'a> {
         }
     }
 
-    pub fn has_label_in(&self, span: Span) -> bool {
-        self.labels.range(span.start..span.end.max(span.start)).next().is_some()
-    }
-
     /// A block ends before a label that can be entered from outside it.
     fn finish_blocks(&mut self, source: &Source, is_due: IsDue) -> Result<(), Error> {
         let mut drafts = std::mem::take(&mut self.drafts);
@@ -139,12 +136,12 @@ impl<'a> Survey<'a> {
             let end = inside.find(is_way_in).map_or(end, |(&label, _)| label);
             while around.pop_if(|outer| outer.1 <= start).is_some() {}
             self.blocks.push(Block {
+                unit: 0,
                 function,
                 kind,
                 extent: source.extent(Span { start, end }),
                 parent: around.last().map(|outer| outer.0),
                 obstacle: self.obstacles.get(&function_start).map(|what| not_followed(what)),
-                function_start,
             });
             self.block_at.entry(opener).or_default().push((kind, index));
             around.push((index, end));

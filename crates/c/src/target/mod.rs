@@ -21,7 +21,7 @@ pub(crate) enum BitFields {
 
 /// The ways in which arithmetic may depart from IEEE 754 with rounding to nearest.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
-pub(crate) struct FloatModel {
+pub struct FloatModel {
     /// Results with fewer digits than this may keep more than their type has.
     pub register_precision: u32,
     pub constants_have_excess: bool,

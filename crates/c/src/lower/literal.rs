@@ -1,42 +1,59 @@
 //! Constants.
 
 use isat3_csyntax::literal::{Encoding, Number, Text};
-use isat3_term::{FloatValue, Rounding, Term, Word};
+use isat3_term::{FloatValue, Rounding};
 use rug::Rational;
 use rug::ops::Pow;
 
-use super::state::Cell;
 use super::typing::precise;
-use super::{Executor, NULL, Value};
+use super::{Lowerer, Value};
+use crate::ir::arithmetic::{self, wrap};
+use crate::ir::{Base, Operand};
 use crate::types::{FloatKind, Rank, Type};
 
 /// Beyond this, every format overflows or underflows unless the constant has thousands of digits.
 const MAX_EXPONENT: i64 = 20_000;
 
-impl Executor<'_> {
-    pub(super) fn scalar(&self, ty: Type, term: Term) -> Value {
-        Value { ty, cells: vec![self.plain(term)] }
+impl Value {
+    pub fn as_integer(&self) -> Option<i128> {
+        if let Operand::Bits(bits) = self.operand { Some(arithmetic::value(bits, self.ty.word()?)) } else { None }
+    }
+}
+
+impl Lowerer<'_> {
+    pub(super) fn integer(&self, ty: Type, value: i128) -> Value {
+        Value { operand: Operand::Bits(ty.word().map_or(0, |word| wrap(value as u64, word))), ty }
     }
 
-    pub(super) fn integer(&mut self, ty: Type, value: i128) -> Value {
-        let term = self.fold.number(value);
-        self.scalar(ty, term)
-    }
-
-    pub(super) fn int(&mut self, value: i128) -> Value {
+    pub(super) fn int(&self, value: i128) -> Value {
         self.integer(self.target.int(), value)
     }
 
     pub(super) fn float_constant(&mut self, ty: &Type, value: FloatValue) -> Value {
-        let term = self.fold.terms.float(value);
-        self.scalar(ty.clone(), term)
+        let wide = &mut self.linker.program.wide_constants;
+        wide.extend((value.format.width() > 64).then_some(value));
+        let operand = if value.format.width() > 64 {
+            Operand::Wide(wide.len() as u32 - 1)
+        } else {
+            Operand::Bits(value.to_bits() as u64)
+        };
+        Value { ty: ty.clone(), operand }
     }
 
-    pub(super) fn zero(&mut self, ty: &Type) -> Cell {
+    pub(super) fn as_float(&self, value: &Value) -> Option<FloatValue> {
+        match (value.ty.format()?, value.operand) {
+            (format, Operand::Bits(bits)) => Some(FloatValue::from_bits(format, bits.into())),
+            (_, Operand::Wide(place)) => Some(self.linker.program.wide_constants[place as usize]),
+            _ => None,
+        }
+    }
+
+    /// Of a scalar type.
+    pub(super) fn zero(&mut self, ty: &Type) -> Value {
         match ty {
-            Type::Pointer(_) => self.pointer_to(NULL),
-            Type::Float(float) => self.float_constant(ty, FloatValue::zero(float.format, false)).cells.remove(0),
-            _ => self.int(0).cells.remove(0),
+            Type::Pointer(_) => Value { ty: ty.clone(), operand: Operand::Address(Base::Null, 0) },
+            Type::Float(float) => self.float_constant(ty, FloatValue::zero(float.format, false)),
+            _ => self.integer(ty.clone(), 0),
         }
     }
 
@@ -87,7 +104,10 @@ impl Executor<'_> {
             / Rational::from(*radix).pow(places as u32)
             * Rational::from(if *radix == 10 { 10 } else { 2 }).pow(exponent as i32);
         let rounded = FloatValue::round(ty.format()?, &value, Rounding::NearestEven);
-        if self.target.float_model.constants_have_excess && self.has_excess(&ty) && rounded.to_rational() != Some(value)
+        let model = self.target.float_model;
+        if model.constants_have_excess
+            && rounded.format.precision() < model.register_precision
+            && rounded.to_rational() != Some(value)
         {
             return Some(self.guess(&ty, "the excess precision of a constant"));
         }
@@ -111,9 +131,7 @@ impl Executor<'_> {
             (Encoding::Plain, 1) => Some(self.convert(units.pop()?, &int)),
             (Encoding::Plain, 2..=8) => {
                 let joined = text.units(8)?.iter().fold(0, |high, &low| high << 8 | i128::from(low));
-                let joined = self.fold.number(joined);
-                let wrapped = self.fold.wrap(joined, Word { signed: true, ..int.word()? });
-                Some(self.scalar(int, wrapped))
+                Some(self.integer(int, joined))
             }
             (_, 1) => units.pop(),
             _ => None,

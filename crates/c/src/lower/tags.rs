@@ -5,9 +5,9 @@ use std::rc::Rc;
 use isat3_csyntax::ast::{Base, Declarator, Enum, Members, Node, Operand, Record, Specifiers};
 use isat3_term::Word;
 
-use super::cells::{Field, MAX_CELLS, Struct};
+use super::records::{Field, Struct};
 use super::typing::has_attribute;
-use super::{Executor, Meaning};
+use super::{Lowerer, Meaning, Value};
 use crate::layout::{Member, Packing};
 use crate::trust::unknown_attribute;
 use crate::types::{Alignment, Integer, Qualified, Rank, Type};
@@ -17,7 +17,7 @@ fn key(tag: Option<&String>) -> Option<String> {
     tag.map(|tag| format!(" {tag}"))
 }
 
-impl<'a> Executor<'a> {
+impl<'a> Lowerer<'a> {
     /// `struct s;` hides an outer struct of that name.
     pub(super) fn declare_tag(&mut self, definition: &Node<Record>) {
         if let (Some(tag), Some(scope)) = (key(definition.node.tag.as_ref()), self.scopes.last_mut()) {
@@ -39,26 +39,26 @@ impl<'a> Executor<'a> {
             let (members, fields): (Vec<_>, Vec<_>) = declarations.iter().flat_map(|one| self.members(one)).unzip();
             if !self.structs.contains_key(&id) {
                 self.define_record(id, definition, &members, fields);
+                let keyword = if definition.node.is_union { "union" } else { "struct" };
+                definition
+                    .node
+                    .tag
+                    .iter()
+                    .for_each(|tag| self.name_record(&Type::Record(id), format!("{keyword} {tag}")));
             }
         }
         Type::Record(id)
     }
 
-    fn define_record(&mut self, id: usize, definition: &'a Node<Record>, members: &[Member], mut fields: Vec<Field>) {
+    fn define_record(&mut self, id: usize, definition: &'a Node<Record>, members: &[Member], fields: Vec<Field>) {
         let Record { is_union, ref attributes, .. } = definition.node;
-        let mut cells = 0;
-        for field in fields.iter_mut().filter(|field| !field.is_padding()) {
-            (field.cell, cells) = (cells, cells + self.cell_count(&field.ty.ty));
-        }
         let unknown = unknown_attribute(self.source, attributes);
         if unknown.is_none() {
             let (is_packed, alignment) = (has_attribute(attributes, "packed"), self.requested_alignment(&[attributes]));
             let limit = self.survey.pragmas.packing(definition.span);
             self.layouts.define(id, members, &Packing { is_union, is_packed, alignment, limit });
         }
-        let obstacle =
-            unknown.or(is_union.then(|| "a union".into())).or((cells > 4 * MAX_CELLS).then(|| "a large struct".into()));
-        self.structs.insert(id, Rc::new(Struct { fields, is_union, cells, obstacle }));
+        self.structs.insert(id, Rc::new(Struct { fields, is_union, obstacle: unknown }));
     }
 
     fn members(&mut self, declaration: &'a Members) -> Vec<(Member, Field)> {
@@ -90,8 +90,7 @@ impl<'a> Executor<'a> {
         let width = width.map(|width| self.constant(width).and_then(|width| u16::try_from(width).ok()));
         let name = declarator.name.clone().unwrap_or_default();
         let narrowed = width.map_or(ty.ty.clone(), |width| self.bit_field(&ty.ty, specifiers, width));
-        let field =
-            Field { name: name.clone(), ty: Qualified { ty: narrowed, ..ty }, cell: 0, is_bit_field: width.is_some() };
+        let field = Field { name: name.clone(), ty: Qualified { ty: narrowed, ..ty }, is_bit_field: width.is_some() };
         let alignment = if width == Some(None) { Alignment::Unknown } else { self.requested_alignment(&lists) };
         let is_packed = lists.iter().any(|list| has_attribute(list, "packed"));
         (Member { name, ty, width: width.flatten().map(u64::from), is_packed, alignment }, field)
@@ -143,8 +142,8 @@ impl<'a> Executor<'a> {
         let (mut next, mut ty) = (Some(0), int.clone());
         for (name, given) in constants {
             if let Some(given) = given {
-                let value = self.evaluate(given);
-                (next, ty) = (value.ty.word().and_then(|_| self.fold.as_integer(value.cells[0].term)), value.ty);
+                let value = self.settled(given);
+                (next, ty) = (value.as_integer(), value.ty);
             }
             ty = fixed
                 .clone()
@@ -176,7 +175,7 @@ impl<'a> Executor<'a> {
     fn bind_constant(&mut self, name: &str, ty: &Type, value: Option<i128>) {
         let constant = match value.filter(|_| holds(ty, &[value])) {
             Some(value) => self.integer(ty.clone(), value),
-            None => self.guess(&Type::opaque(format!("the constant '{name}'")), "an enumeration constant"),
+            None => Value { ty: Type::opaque(format!("the constant '{name}'")), operand: crate::ir::Operand::Bits(0) },
         };
         self.bind(name, Meaning::Enumerator(constant));
     }

@@ -5,15 +5,16 @@ use isat3_csyntax::ast::{
 };
 use isat3_term::Word;
 
-use super::{Executor, Meaning};
+use super::place::{Location, Place};
+use super::{Lowerer, Meaning, Value};
 use crate::trust::unknown_attribute;
-use crate::types::{Alignment, FloatKind, Integer, Length, Opaque, Qualified, Rank, Type};
+use crate::types::{Alignment, FloatKind, Integer, Length, Opaque, Prototype, Qualified, Rank, Type};
 
 pub fn has_attribute(attributes: &[Attribute], name: &str) -> bool {
     attributes.iter().any(|attribute| attribute.name == name)
 }
 
-impl<'a> Executor<'a> {
+impl<'a> Lowerer<'a> {
     pub(super) fn type_named(&mut self, name: &'a Typed) -> Qualified {
         let base = self.base(&name.specifiers);
         self.alias_of(base, &name.specifiers, &name.declarator)
@@ -119,7 +120,10 @@ impl<'a> Executor<'a> {
                     let length = length.as_ref().map_or(Length::Missing, |length| self.array_length(length));
                     Qualified::from(Type::Array(ty.clone().into(), length)).within(&ty)
                 }
-                Derivation::Function(_) => Type::Function(ty.ty.into()).into(),
+                Derivation::Function(parameters) => {
+                    Type::Function(Prototype { result: ty.ty, parameters: self.parameter_types(parameters) }.into())
+                        .into()
+                }
             };
         }
         let lists = [&specifiers.attributes, &declarator.attributes];
@@ -172,16 +176,43 @@ impl<'a> Executor<'a> {
         if strictest == 0 { Alignment::Natural } else { Alignment::Given(strictest) }
     }
 
-    /// A declaration has one type, so a length that is constant in this call only does not count as known.
+    fn parameter_types(&mut self, parameters: &'a [Typed]) -> Vec<Type> {
+        let declare = |lowerer: &mut Self, parameter: &'a Typed| {
+            let ty = lowerer.parameter_type(parameter);
+            // The length of a later array may mention it.
+            let place = Place { ty: ty.clone(), location: Location::Register(0) };
+            parameter.declarator.name.iter().for_each(|name| lowerer.bind(name, Meaning::Variable(place.clone())));
+            Some(ty.ty).filter(|ty| *ty != Type::Void)
+        };
+        self.aside(|lowerer| {
+            lowerer.scoped(|lowerer| parameters.iter().filter_map(|one| declare(lowerer, one)).collect())
+        })
+    }
+
+    pub(super) fn parameter_type(&mut self, Typed { specifiers, declarator }: &'a Typed) -> Qualified {
+        let base = self.base(specifiers);
+        self.derive(base, specifiers, declarator).decayed()
+    }
+
+    /// A variable length is evaluated, for its effects and for a declaration that needs it.
     fn array_length(&mut self, length: &'a Node<Expression>) -> Length {
-        let reads = self.variable_reads;
-        let length = self.constant(length).and_then(|length| usize::try_from(length).ok());
-        length.filter(|_| reads == self.variable_reads).map_or(Length::Variable, Length::Known)
+        let value = self.evaluate(length);
+        let known =
+            value.as_integer().or_else(|| self.constant(length)).and_then(|length| usize::try_from(length).ok());
+        self.symbols.last_length = Some(value);
+        known.map_or(Length::Variable, Length::Known)
+    }
+
+    /// The value as the compiler computes it. Unless it is a constant, only its type means anything.
+    pub(super) fn settled(&mut self, expression: &'a Node<Expression>) -> Value {
+        let was_translating = std::mem::replace(&mut self.is_translating, true);
+        let value = self.aside(|lowerer| lowerer.evaluate(expression));
+        self.is_translating = was_translating;
+        value
     }
 
     pub(super) fn constant(&mut self, expression: &'a Node<Expression>) -> Option<i128> {
-        let value = self.evaluate(expression);
-        value.ty.word().and_then(|_| self.fold.as_integer(value.cells[0].term))
+        self.settled(expression).as_integer()
     }
 }
 

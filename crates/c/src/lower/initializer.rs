@@ -1,68 +1,84 @@
 //! Initialisers. Each expression is evaluated once, even where its place in the object is not followed.
 
-use std::collections::BTreeMap;
-
 use isat3_csyntax::ast::{Designator, Expression, Initializer, Node};
 
-use super::cells::MAX_CELLS;
-use super::state::Cell;
-use super::{Executor, Value};
-use crate::types::{Length, Qualified, Type};
+use super::{Lowerer, Value};
+use crate::types::{Length, Type};
 
 /// The most braces that may be left out before one item.
 const MAX_LEVELS: usize = 256;
+/// A range of designators that makes more items is not followed.
+const MAX_SPREAD: usize = 1 << 20;
 
 type Item = (Vec<Designator>, Node<Initializer>);
 
 #[derive(Default)]
-struct Filling {
-    /// The cells that the initialiser names, by offset.
-    cells: BTreeMap<usize, Cell>,
+pub struct Filling {
+    /// In order, over zeros. A part without a value is cleared.
+    pub items: Vec<(Part, Option<Value>)>,
     /// It is not known where some item belongs.
-    is_lost: bool,
+    pub is_lost: bool,
 }
 
 /// A part of the object. Within a part that is not followed, it has no offset.
 #[derive(Clone)]
-struct Part {
-    ty: Type,
-    offset: Option<usize>,
+pub struct Part {
+    pub ty: Type,
+    pub first_bit: Option<u64>,
+    pub is_bit_field: bool,
 }
 
 /// The aggregates that the next item lies within, outermost first, each with the index of its current part.
 type Cursor = Vec<(Part, usize)>;
 
-impl<'a> Executor<'a> {
-    /// Also completes the length of an array.
-    pub(super) fn initial_value(&mut self, ty: &Type, initializer: Option<&'a Node<Initializer>>) -> Value {
-        let (mut filling, whole) = (Filling::default(), Part { ty: ty.clone(), offset: Some(0) });
-        let reached = initializer.map_or(0, |initializer| self.fill(&whole, &initializer.node, &mut filling));
+impl Filling {
+    /// Copies the items from `start` on to as many elements before theirs.
+    fn spread(&mut self, start: usize, count: usize, stride: u64) {
+        let originals = self.items[start..].to_vec();
+        self.is_lost |= count.saturating_mul(originals.len()) > MAX_SPREAD;
+        for steps in (1..=count as u64).take_while(|_| !self.is_lost) {
+            let moved =
+                |part: &Part| Part { first_bit: part.first_bit.map(|bit| bit - 8 * steps * stride), ..part.clone() };
+            self.items.extend(originals.iter().map(|(part, value)| (moved(part), value.clone())));
+        }
+    }
+}
+
+impl<'a> Lowerer<'a> {
+    /// Also returns the type, with the length of an array completed.
+    pub(super) fn filling(&mut self, ty: &Type, initializer: &'a Node<Initializer>) -> (Type, Filling) {
+        let (mut filling, whole) =
+            (Filling::default(), Part { ty: ty.clone(), first_bit: Some(0), is_bit_field: false });
+        let reached = self.fill(&whole, &initializer.node, &mut filling);
         let ty = match ty {
-            Type::Array(element, Length::Missing) if reached > 0 && !filling.is_lost => {
+            Type::Array(element, Length::Missing) if !filling.is_lost => {
                 Type::Array(element.clone(), Length::Known(reached))
             }
             _ => ty.clone(),
         };
-        if filling.is_lost || matches!(ty, Type::Array(..)) && self.inner_cells(&ty).is_none() {
-            filling.cells.values().for_each(|cell| self.leak(cell));
-            return self.guess(&ty, "an initialiser that is not followed");
-        }
-        // What an initialiser leaves out is zero.
-        let leaves = self.leaves(&Qualified::from(ty.clone())).into_iter().enumerate();
-        let cells =
-            leaves.map(|(offset, leaf)| filling.cells.remove(&offset).unwrap_or_else(|| self.zero(&leaf.ty.ty)));
-        Value { cells: cells.collect(), ty }
+        filling.is_lost |= filling.items.iter().any(|item| item.0.first_bit.is_none());
+        (ty, filling)
+    }
+
+    /// A later item may change the variable.
+    fn item_value(&mut self, expression: &'a Node<Expression>) -> Value {
+        let value = self.evaluate(expression);
+        self.detached(value)
     }
 
     /// Returns how many elements it reached.
     fn fill(&mut self, part: &Part, initializer: &'a Initializer, filling: &mut Filling) -> usize {
-        if let Some(offset) = part.offset {
-            filling.cells.extract_if(offset..offset + self.cell_count(&part.ty), |_, _| true).count();
+        if !part.ty.is_scalar() && !filling.items.is_empty() && self.layouts.size(&part.ty).is_some() {
+            filling.items.push((part.clone(), None));
         }
         match initializer {
             Initializer::List(items) => match &items[..] {
                 [(path, only)] if path.is_empty() && is_string_for(&part.ty, &only.node) => {
                     self.fill(part, &only.node, filling)
+                }
+                [] if part.ty.is_scalar() => {
+                    filling.items.push((part.clone(), Some(self.zero(&part.ty))));
+                    0
                 }
                 _ => self.fill_list(part, items, filling),
             },
@@ -79,7 +95,7 @@ impl<'a> Executor<'a> {
                 length + 1
             }
             Initializer::Expression(expression) => {
-                let value = self.evaluate(expression);
+                let value = self.item_value(expression);
                 filling.is_lost |= matches!(part.ty, Type::Array(..));
                 self.put(part, value, filling);
                 0
@@ -88,24 +104,18 @@ impl<'a> Executor<'a> {
     }
 
     fn put(&mut self, part: &Part, value: Value, filling: &mut Filling) {
-        let cells = self.convert(value, &part.ty).cells;
-        match part.offset {
-            Some(offset) => filling.cells.extend((offset..).zip(cells)),
-            None => cells.iter().for_each(|cell| self.leak(cell)),
-        }
+        filling.items.push((part.clone(), Some(self.convert(value, &part.ty))));
     }
 
     fn fill_list(&mut self, whole: &Part, items: &'a [Item], filling: &mut Filling) -> usize {
         let (mut cursor, mut reached) = (vec![(whole.clone(), 0)], 0);
         for (path, item) in items {
-            if self.must_stop() {
-                break;
-            }
             let ranges = self.designate(&mut cursor, path);
             filling.is_lost |= ranges.is_none();
+            let before = filling.items.len();
             let filled = self.fill_next(&mut cursor, &item.node, filling);
-            if let (Some(Some((count, stride))), Some(part), false) = (ranges, filled, filling.is_lost) {
-                self.spread(&part, count, stride, filling);
+            if let (Some(Some((count, stride))), Some(_), false) = (ranges, filled, filling.is_lost) {
+                filling.spread(before, count, stride);
             }
             reached = reached.max(cursor[0].1 + 1);
             cursor.last_mut().into_iter().for_each(|(part, index)| *index = self.successor(part, *index));
@@ -115,7 +125,7 @@ impl<'a> Executor<'a> {
 
     /// Moves the cursor to the last part that the path names. For a range, returns how many elements come before that
     /// part, and their size.
-    fn designate(&mut self, cursor: &mut Cursor, path: &'a [Designator]) -> Option<Option<(usize, usize)>> {
+    fn designate(&mut self, cursor: &mut Cursor, path: &'a [Designator]) -> Option<Option<(usize, u64)>> {
         let mut range = None;
         for (step, designator) in path.iter().enumerate() {
             if step == 0 {
@@ -133,7 +143,7 @@ impl<'a> Executor<'a> {
                         .map_or(Some(first), |last| Some(u32::try_from(self.constant(last)?).ok()? as usize))?;
                     // A range within a range is not followed.
                     if last != first
-                        && range.replace((last.checked_sub(first)?, self.cell_count(&element.ty))).is_some()
+                        && range.replace((last.checked_sub(first)?, self.layouts.size(&element.ty)?)).is_some()
                     {
                         return None;
                     }
@@ -149,17 +159,6 @@ impl<'a> Executor<'a> {
             }
         }
         Some(range)
-    }
-
-    /// Copies a part to as many elements before it.
-    fn spread(&mut self, part: &Part, count: usize, stride: usize, filling: &mut Filling) {
-        let Some(offset) = part.offset.filter(|_| stride > 0) else { return };
-        for (cell, copy) in (0..self.cell_count(&part.ty)).flat_map(|cell| (1..=count).map(move |copy| (cell, copy))) {
-            match filling.cells.get(&(offset + cell)).cloned() {
-                Some(value) => filling.cells.insert(offset + cell - copy * stride, value),
-                None => filling.cells.remove(&(offset + cell - copy * stride)),
-            };
-        }
     }
 
     fn descend(&self, cursor: &mut Cursor) -> Option<()> {
@@ -198,7 +197,7 @@ impl<'a> Executor<'a> {
     fn fill_next(&mut self, cursor: &mut Cursor, item: &'a Initializer, filling: &mut Filling) -> Option<Part> {
         let value = match item {
             Initializer::Expression(Node { node: Expression::String(_), .. }) | Initializer::List(_) => None,
-            Initializer::Expression(expression) => Some(self.evaluate(expression)),
+            Initializer::Expression(expression) => Some(self.item_value(expression)),
         };
         let mut levels = 0..MAX_LEVELS;
         let part = loop {
@@ -212,13 +211,13 @@ impl<'a> Executor<'a> {
             };
             if takes_item {
                 break Some(part);
-            } else if self.inner_cells(&part.ty) == Some(0) || self.part(&part, 0).is_none() {
+            } else if self.layouts.size(&part.ty) == Some(0) || self.part(&part, 0).is_none() {
                 break None;
             }
             cursor.push((part, 0));
         };
         filling.is_lost |= part.is_none();
-        let nowhere = Part { ty: Type::opaque("an initialiser"), offset: None };
+        let nowhere = Part { ty: Type::opaque("an initialiser"), first_bit: None, is_bit_field: false };
         match value {
             Some(value) => self.put(part.as_ref().unwrap_or(&nowhere), value, filling),
             None => _ = self.fill(part.as_ref().unwrap_or(&nowhere), item, filling),
@@ -228,24 +227,27 @@ impl<'a> Executor<'a> {
 
     /// An element or a member. A scalar in braces is its own first part.
     fn part(&self, whole: &Part, index: usize) -> Option<Part> {
-        let is_followed = self.inner_cells(&whole.ty).is_some();
-        let (ty, cells) = match &whole.ty {
+        let (ty, bits, is_bit_field) = match &whole.ty {
             Type::Array(_, Length::Known(length)) if index >= *length => return None,
-            Type::Array(element, length) => {
-                // The initialiser gives the length.
-                let may_be_followed = *length == Length::Missing && index < MAX_CELLS;
-                (element.ty.clone(), (is_followed || may_be_followed).then(|| index * self.cell_count(&element.ty)))
-            }
+            Type::Array(element, _) => (
+                element.ty.clone(),
+                self.layouts.size(&element.ty).and_then(|size| size.checked_mul(8 * index as u64)),
+                false,
+            ),
             Type::Record(_) => {
                 let record = self.definition(&whole.ty)?;
                 let field = record.fields.get(index)?;
                 let is_flexible = matches!(field.ty.ty, Type::Array(_, Length::Missing));
-                (field.ty.ty.clone(), (is_followed && !is_flexible).then_some(field.cell))
+                (field.ty.ty.clone(), self.field_offset(&whole.ty, index).filter(|_| !is_flexible), field.is_bit_field)
             }
-            Type::Opaque(_) => (self.target.unfollowed_scalar("an initialiser", None), None),
+            Type::Opaque(_) => (self.target.unfollowed_scalar("an initialiser", None), None, false),
             _ => return (index == 0).then(|| whole.clone()),
         };
-        Some(Part { ty, offset: whole.offset.zip(cells).map(|(start, cells)| start + cells) })
+        Some(Part {
+            ty,
+            first_bit: whole.first_bit.zip(bits).and_then(|(start, bits)| start.checked_add(bits)),
+            is_bit_field,
+        })
     }
 }
 

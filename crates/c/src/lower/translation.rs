@@ -2,20 +2,17 @@
 
 use isat3_csyntax::ast::{Designator, Expression, Node, Span, Subject, Typed};
 
-use super::expression::Operand;
+use super::expression::Lowered;
 use super::typing::unqualified;
-use super::{Executor, Value};
-use crate::types::{Qualified, Type};
+use super::{Lowerer, Value};
+use crate::types::{Length, Qualified, Type};
 
-impl<'a> Executor<'a> {
+impl<'a> Lowerer<'a> {
     pub(super) fn type_of(&mut self, expression: &'a Node<Expression>) -> Qualified {
-        let (state, reads) = (self.leave(), self.variable_reads);
-        let ty = match self.operand(expression) {
-            Operand::Place(place) => place.ty,
-            Operand::Value(value) => value.ty.into(),
-        };
-        (self.state, self.variable_reads) = (state, reads);
-        ty
+        self.aside(|lowerer| match lowerer.operand(expression) {
+            Lowered::Place(place) => place.ty,
+            Lowered::Value(value) => value.ty.into(),
+        })
     }
 
     fn bytes(&mut self, count: Option<u64>, what: &str) -> Value {
@@ -30,6 +27,9 @@ impl<'a> Executor<'a> {
         let ty = self.type_of_subject(subject).ty;
         let what =
             if matches!(ty, Type::Opaque(_)) { format!("a size, given {},", self.blame(&ty)) } else { "a size".into() };
+        if let (Subject::Expression(array), Type::Array(_, Length::Variable)) = (subject, &ty) {
+            self.operand(array);
+        }
         self.bytes(self.layouts.size(&ty), &what)
     }
 
@@ -72,7 +72,7 @@ impl<'a> Executor<'a> {
         span: Span,
         control: &'a Subject,
         arms: &'a [(Option<Typed>, Node<Expression>)],
-    ) -> Operand {
+    ) -> Lowered {
         let ty = self.type_of_subject(control);
         let ty = if matches!(control, Subject::Type(_)) { ty } else { ty.decayed().ty.into() };
         let (mut chosen, mut is_certain) = (arms.iter().find(|arm| arm.0.is_none()), true);
@@ -88,15 +88,15 @@ impl<'a> Executor<'a> {
         self.chosen(span, chosen.filter(|_| is_certain).map(|arm| &arm.1), "_Generic")
     }
 
-    pub(super) fn choose_expression(&mut self, span: Span, arguments: &'a [Node<Expression>]) -> Operand {
+    pub(super) fn choose_expression(&mut self, span: Span, arguments: &'a [Node<Expression>]) -> Lowered {
         let test = arguments.first().and_then(|test| self.constant(test));
         self.chosen(span, test.and_then(|test| arguments.get(if test == 0 { 2 } else { 1 })), "__builtin_choose_expr")
     }
 
-    fn chosen(&mut self, span: Span, expression: Option<&'a Node<Expression>>, what: &str) -> Operand {
+    fn chosen(&mut self, span: Span, expression: Option<&'a Node<Expression>>, what: &str) -> Lowered {
         match expression {
             Some(expression) => self.operand(expression),
-            None => Operand::Value(self.unsupported(span, what)),
+            None => Lowered::Value(self.unsupported(span, what)),
         }
     }
 
@@ -112,12 +112,9 @@ impl<'a> Executor<'a> {
             }
             ("va_arg" | "convertvector", [Subject::Expression(value), Subject::Type(ty)])
             | ("bit_cast", [Subject::Type(ty), Subject::Expression(value)]) => {
-                self.evaluate(value).cells.iter().for_each(|cell| self.leak(cell));
+                let value = self.evaluate(value);
+                self.escape(&value);
                 let ty = self.type_named(ty).ty;
-                if name == "va_arg" {
-                    // The caller may not have passed so many.
-                    self.doubt(self.fold.yes);
-                }
                 self.guess(&ty, &what)
             }
             _ => self.guess(&self.target.int(), &what),

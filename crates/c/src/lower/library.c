@@ -1,0 +1,129 @@
+/* Library functions that are plain C. A program's own definition of one takes its place. There is no preprocessor here. */
+
+typedef __typeof__(sizeof 0) size_t;
+
+static int sign_of(int difference) {
+    return difference > 0 ? __isat3_any_positive() : difference < 0 ? -__isat3_any_positive() : 0;
+}
+
+int memcmp(const void *a, const void *b, size_t count) {
+    const unsigned char *x = a, *y = b;
+    for (size_t i = 0; i < count; i++)
+        if (x[i] != y[i]) return sign_of(x[i] - y[i]);
+    return 0;
+}
+
+void *memchr(const void *bytes, int wanted, size_t count) {
+    for (size_t i = 0; i < count; i++)
+        if (((const unsigned char *)bytes)[i] == (unsigned char)wanted) return (char *)bytes + i;
+    return 0;
+}
+
+void bzero(void *bytes, size_t count) { __builtin_memset(bytes, 0, count); }
+
+size_t strnlen(const char *text, size_t most) {
+    size_t length = 0;
+    while (length < most && text[length]) length++;
+    return length;
+}
+
+size_t strlen(const char *text) {
+    size_t length = 0;
+    while (text[length]) length++;
+    return length;
+}
+
+int strncmp(const char *a, const char *b, size_t most) {
+    for (size_t i = 0; i < most; i++) {
+        if (a[i] != b[i]) return sign_of((unsigned char)a[i] - (unsigned char)b[i]);
+        if (!a[i]) break;
+    }
+    return 0;
+}
+
+int strcmp(const char *a, const char *b) { return strncmp(a, b, -1); }
+
+char *strcpy(char *to, const char *from) { return __builtin_memcpy(to, from, strlen(from) + 1); }
+
+char *strncpy(char *to, const char *from, size_t count) {
+    size_t length = strnlen(from, count);
+    __builtin_memset(to + length, 0, count - length);
+    return __builtin_memcpy(to, from, length);
+}
+
+char *strcat(char *to, const char *from) {
+    strcpy(to + strlen(to), from);
+    return to;
+}
+
+char *strchr(const char *text, int wanted) { return memchr(text, wanted, strlen(text) + 1); }
+
+int abs(int x) { return x < 0 ? -x : x; }
+long labs(long x) { return x < 0 ? -x : x; }
+long long llabs(long long x) { return x < 0 ? -x : x; }
+
+long lround(double x) { return __builtin_round(x); }
+long lroundf(float x) { return __builtin_roundf(x); }
+long lrint(double x) { return __builtin_rint(x); }
+long lrintf(float x) { return __builtin_rintf(x); }
+long long llround(double x) { return __builtin_round(x); }
+long long llroundf(float x) { return __builtin_roundf(x); }
+long long llrint(double x) { return __builtin_rint(x); }
+long long llrintf(float x) { return __builtin_rintf(x); }
+
+double copysign(double x, double y) { return __builtin_signbit(y) ? -__builtin_fabs(x) : __builtin_fabs(x); }
+float copysignf(float x, float y) { return __builtin_signbit(y) ? -__builtin_fabsf(x) : __builtin_fabsf(x); }
+
+double fdim(double x, double y) { return x <= y ? 0 : x - y; }
+float fdimf(float x, float y) { return x <= y ? 0 : x - y; }
+
+double modf(double x, double *whole) {
+    *whole = __builtin_trunc(x);
+    return copysign(x == *whole ? 0 : x - *whole, x);
+}
+
+float modff(float x, float *whole) {
+    *whole = __builtin_truncf(x);
+    return copysignf(x == *whole ? 0 : x - *whole, x);
+}
+
+double frexp(double x, int *exponent) {
+    *exponent = 0;
+    if (!__builtin_isfinite(x)) *exponent = __isat3_any_positive() - __isat3_any_positive();
+    if (x == 0 || !__builtin_isfinite(x)) return x;
+    for (int step = 1024; step > 0; step /= 2) {
+        if (__builtin_fabs(__builtin_scalbn(x, -step)) >= 0.5) x = __builtin_scalbn(x, -step), *exponent += step;
+        if (__builtin_fabs(__builtin_scalbn(x, step)) < 1) x = __builtin_scalbn(x, step), *exponent -= step;
+    }
+    return x;
+}
+
+float frexpf(float x, int *exponent) { return frexp(x, exponent); }
+
+int __builtin_popcountll(unsigned long long x) {
+    int count = 0;
+    for (int i = 0; i < 64; i++) count += x >> i & 1;
+    return count;
+}
+
+int __builtin_popcountl(unsigned long x) { return __builtin_popcountll(x); }
+int __builtin_popcount(unsigned x) { return __builtin_popcountll(x); }
+
+/* The result for 0 is undefined. */
+int __builtin_clzll(unsigned long long x) {
+    int count = x ? 0 : __isat3_any_positive() - __isat3_any_positive();
+    for (int step = 32; step > 0; step /= 2)
+        if (x >> (64 - step) == 0) x <<= step, count += step;
+    return count;
+}
+
+int __builtin_clzl(unsigned long x) { return __builtin_clzll(x) - (64 - 8 * sizeof x); }
+int __builtin_clz(unsigned x) { return __builtin_clzll(x) - (64 - 8 * sizeof x); }
+int __builtin_ctzll(unsigned long long x) { return 63 - __builtin_clzll(x & -x); }
+int __builtin_ctzl(unsigned long x) { return __builtin_ctzll(x); }
+int __builtin_ctz(unsigned x) { return __builtin_ctzll(x); }
+
+typedef unsigned u16 __attribute__((mode(HI))), u32 __attribute__((mode(SI))), u64 __attribute__((mode(DI)));
+u16 __builtin_bswap16(u16 x) { return x % 256 * 256u + x / 256; }
+u32 __builtin_bswap32(u32 x) { return (u32)__builtin_bswap16(x) * 65536 + __builtin_bswap16(x / 65536); }
+u64 __builtin_bswap64(u64 x) { return (u64)__builtin_bswap32(x) * 4294967296 + __builtin_bswap32(x / 4294967296); }
