@@ -1,0 +1,23 @@
+//! Runs C programs on concrete inputs, and searches for inputs that reach their blocks.
+//!
+//! A run goes on only while every conforming compiler and library would take the same path, so each block that it
+//! visits is reachable. Whatever they may differ in is an interval or an unknown value.
+
+mod calls;
+mod coverage;
+mod floats;
+mod inputs;
+mod machine;
+pub mod math;
+mod memory;
+mod operators;
+mod search;
+mod supply;
+mod value;
+
+pub use inputs::{Call, FRESH, Holder, Read};
+pub use machine::{End, Machine, World};
+pub use memory::{Kind, LONGEST_INPUT, Object, Snapshot, function_object};
+pub use search::{Case, Search, Steps};
+pub use supply::{Stub, Turn};
+pub use value::{DEVICE, Datum, NULL, ObjectId};

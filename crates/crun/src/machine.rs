@@ -1,0 +1,446 @@
+//! The interpreter.
+
+use std::sync::{Arc, OnceLock};
+
+use isat3_c::FloatModel;
+use isat3_c::flow::Flow;
+use isat3_c::ir::{
+    Base, Class, Code, FunctionId, Instruction, Key, Operand, Program, Ranges, Role, Source, Terminator, Unit,
+};
+use rustc_hash::FxHashMap;
+
+use crate::coverage::Observer;
+use crate::inputs::{Call, Holder, Read};
+use crate::memory::{History, Kind, Object};
+use crate::supply::Turn;
+use crate::value::{Content, DEVICE, Datum, ObjectId, Origin, STRAY, Slot, Value};
+
+const DEEPEST_CALL: usize = 100;
+
+/// What all runs share.
+pub struct World<'a> {
+    pub program: &'a Program,
+    pub flow: &'a Flow,
+    pub ranges: &'a Ranges,
+    pub(crate) images: Vec<OnceLock<Vec<Slot>>>,
+}
+
+impl<'a> World<'a> {
+    pub fn new(program: &'a Program, flow: &'a Flow, ranges: &'a Ranges) -> Self {
+        World { program, flow, ranges, images: program.globals.iter().map(|_| OnceLock::new()).collect() }
+    }
+}
+
+/// How a call ends.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum End {
+    Return,
+    /// By `abort`, `exit(0)` or a supplied function that never returns.
+    Halt,
+    /// By `exit` with another status, or a failed assumption.
+    Failure,
+    /// The way on depends on something that is not known.
+    Doubt,
+    OutOfFuel,
+    /// What comes next is undefined.
+    Fault,
+}
+
+pub struct Machine<'a> {
+    pub world: &'a World<'a>,
+    pub objects: Vec<Object>,
+    /// How many objects every run has.
+    pub(crate) fixed: usize,
+    /// Those among them that have slots.
+    pub(crate) touched: Vec<ObjectId>,
+    pub(crate) spare_slots: Vec<Vec<Slot>>,
+    pub(crate) history: History,
+    registers: Vec<Value>,
+    depth: usize,
+    /// The objects that the code just ahead, which is not followed, gets to see.
+    escaping: Vec<Datum>,
+
+    pub(crate) call: Arc<Call>,
+    pub reads: Vec<Read>,
+    pub turns: Vec<Turn>,
+    /// What supplied functions have written, with the offset of its start.
+    pub(crate) supplies: Vec<(Source, Holder, usize)>,
+    pub(crate) occurrences: FxHashMap<Key, u64>,
+    pub(crate) steps: u64,
+    /// The steps of all calls so far.
+    pub work: u64,
+
+    pub(crate) observer: Observer,
+    pub makes_names: bool,
+    pub(crate) tracks_origins: bool,
+    /// Picks among the origins of an operation's operands.
+    pub(crate) salt: u64,
+    /// An input that had a part in the fault.
+    pub(crate) culprit: Origin,
+}
+
+#[derive(Clone, Copy)]
+pub(crate) struct Frame {
+    pub function: FunctionId,
+    pub model: FloatModel,
+    /// The key of the call's site.
+    pub context: Key,
+    first_register: usize,
+    /// Added to the number of a local, it gives its object.
+    locals: ObjectId,
+}
+
+impl<'a> Machine<'a> {
+    pub fn new(world: &'a World<'a>) -> Self {
+        let objects = world.fixed_objects();
+        let (touched, spare_slots, history, registers, escaping, reads, turns, supplies, occurrences) =
+            Default::default();
+        Machine {
+            world,
+            fixed: objects.len(),
+            objects,
+            touched,
+            spare_slots,
+            history,
+            registers,
+            depth: 0,
+            escaping,
+            call: Call::new(0, 0).into(),
+            reads,
+            turns,
+            supplies,
+            occurrences,
+            steps: 0,
+            work: 0,
+            observer: Observer::new(world.program),
+            makes_names: !world.ranges.is_empty(),
+            tracks_origins: false,
+            salt: 0,
+            culprit: 0,
+        }
+    }
+
+    /// Why a test driver cannot make the calls so far.
+    pub fn obstacle(&self) -> Option<&'static str> {
+        self.history.obstacle
+    }
+
+    /// Goes on from what is in memory, which must be from a snapshot or a call that has returned.
+    pub fn run(&mut self, call: &Arc<Call>) -> End {
+        self.tidy();
+        (self.call, self.steps, self.depth, self.culprit) = (call.clone(), 0, 0, 0);
+        self.reads.clear();
+        self.turns.clear();
+        self.supplies.clear();
+        self.occurrences.clear();
+        self.registers.clear();
+        self.escaping.clear();
+        self.observer.start();
+        let end = self.enter(call.root).err().unwrap_or(End::Return);
+        self.work += self.steps + 50;
+        end
+    }
+
+    fn enter(&mut self, root: FunctionId) -> Result<(), End> {
+        let program = self.world.program;
+        let (function, code) = (program.function(root), program.code(root).ok_or(End::Doubt)?);
+        if function.role == Role::Interrupt {
+            self.history.obstacle = Some("it needs an interrupt");
+        }
+        for (place, (parameter, passing)) in
+            code.parameters.iter().zip(&program.signature(function.signature).parameters).enumerate()
+        {
+            let (key, name) = (Key::parameter(place), self.makes_names.then(|| parameter.name.clone()));
+            let argument = match passing.class {
+                Class::Scalar(access) => self.read(
+                    key,
+                    Holder::Parameter(place),
+                    Unit { offset: 0, access, shape: Some(passing.shape) },
+                    name,
+                    0,
+                ),
+                Class::Memory(Some(size)) => {
+                    let id = self.allocate(
+                        Kind::Input(
+                            Source { key, shape: Some(passing.shape), is_array: false, name: name.map(Arc::from) },
+                            0,
+                        ),
+                        size,
+                    );
+                    let (datum, unit) =
+                        (Datum::Pointer(id, 0), Unit { offset: 0, access: program.pointer(), shape: None });
+                    self.objects[id as usize].extent = size;
+                    self.reads.push(Read {
+                        key,
+                        holder: Holder::Parameter(place),
+                        unit,
+                        bits: 1,
+                        datum,
+                        names: Vec::new(),
+                        name: None,
+                    });
+                    datum.into()
+                }
+                _ => return Err(End::Doubt),
+            };
+            self.registers.push(argument);
+        }
+        let result = self.execute(root, code, Key::default(), 0, None)?;
+        self.hand_over(result.datum);
+        self.settle_supplies();
+        Ok(())
+    }
+
+    /// Calls a function that has code. A result in memory is copied to `destination`.
+    pub(crate) fn call_code(
+        &mut self,
+        callee: FunctionId,
+        code: &Code,
+        call: &isat3_c::ir::Call,
+        frame: &Frame,
+        line: u32,
+    ) -> Result<Value, End> {
+        let first = self.registers.len();
+        for &argument in &call.arguments[..code.parameters.len()] {
+            self.registers.push(self.value(frame, argument));
+        }
+        let destination = match self.world.program.signature(call.signature).result.class {
+            Class::Memory(size) => Some((self.value(frame, call.destination), size.ok_or(End::Doubt)?)),
+            _ => None,
+        };
+        self.execute(callee, code, frame.context.site(frame.function, line), first, destination)
+    }
+
+    /// The arguments are the registers from `arguments` on.
+    fn execute(
+        &mut self,
+        function: FunctionId,
+        code: &Code,
+        context: Key,
+        arguments: usize,
+        destination: Option<(Value, u64)>,
+    ) -> Result<Value, End> {
+        self.depth += 1;
+        if self.depth > DEEPEST_CALL {
+            return Err(End::OutOfFuel);
+        }
+        let (first_register, first_object) = (self.registers.len(), self.objects.len() as ObjectId);
+        let frame = Frame {
+            function,
+            model: self.world.flow.float_model(code),
+            context,
+            first_register,
+            locals: first_object.wrapping_sub(code.locals.start),
+        };
+        self.registers.resize(first_register + code.registers as usize, Datum::Unknown.into());
+        self.steps += u64::from(code.registers) / 8 + 2 * code.locals.len() as u64;
+        for (place, parameter) in code.parameters.iter().enumerate() {
+            self.registers[first_register + parameter.register as usize] = self.registers[arguments + place];
+        }
+        for local in code.locals.clone() {
+            self.allocate(Kind::Local, self.world.program.locals[local as usize].size.unwrap_or(0));
+        }
+        let (mut label, mut extra_objects) = (0, Vec::new());
+        let result = loop {
+            let block = &code.blocks[label as usize];
+            self.steps += 1 + block.instructions.len() as u64;
+            if self.steps > self.call.fuel {
+                return Err(End::OutOfFuel);
+            }
+            for (instruction, line) in &block.instructions {
+                self.step(&frame, instruction, *line, &mut extra_objects)?;
+            }
+            label = match block.terminator {
+                Terminator::Jump(next) => next,
+                Terminator::Branch { test, labels, .. } => match self.registers[first_register + test as usize] {
+                    Value { datum: Datum::Bits(truth), .. } => labels[usize::from(truth != 0)],
+                    Value { origin, .. } => return Err(self.blame(origin, End::Doubt)),
+                },
+                Terminator::Return(result) => {
+                    break result.map_or(Datum::Unknown.into(), |result| self.value(&frame, result));
+                }
+                Terminator::Stop => return Err(End::Failure),
+            };
+        };
+        if let Some((destination, size)) = destination {
+            self.copy(destination, result, size, true)?;
+        }
+        (first_object..first_object + code.locals.len() as ObjectId)
+            .chain(extra_objects)
+            .for_each(|id| self.release(id));
+        self.registers.truncate(arguments);
+        self.depth -= 1;
+        Ok(result)
+    }
+
+    pub(crate) fn blame(&mut self, origin: Origin, end: End) -> End {
+        self.culprit = origin;
+        end
+    }
+
+    #[inline(always)]
+    pub(crate) fn value(&self, frame: &Frame, operand: Operand) -> Value {
+        match operand {
+            Operand::Register(register) => self.registers[frame.first_register + register as usize],
+            Operand::Bits(bits) => Datum::Bits(bits).into(),
+            Operand::Address(Base::Local(id), offset) => Datum::Pointer(id.wrapping_add(frame.locals), offset).into(),
+            constant => self.world.constant(constant).into(),
+        }
+    }
+
+    #[inline(always)]
+    pub(crate) fn either(&mut self, a: Origin, b: Origin) -> Origin {
+        if a == 0 || b == 0 {
+            return a | b;
+        }
+        self.salt = self.salt.rotate_left(1);
+        if self.salt & 1 == 0 { a } else { b }
+    }
+
+    #[inline(always)]
+    fn step(
+        &mut self,
+        frame: &Frame,
+        instruction: &Instruction,
+        line: u32,
+        extra_objects: &mut Vec<ObjectId>,
+    ) -> Result<(), End> {
+        use Instruction::*;
+        let (to, result) = match *instruction {
+            Visit(block) => return Ok(self.observer.visit(block)),
+            Copy { to, value, .. } => (to, self.value(frame, value)),
+            Compute { to, operator, scalar, operands: [a, b] } => {
+                (to, self.compute(frame, operator, scalar, self.value(frame, a), self.value(frame, b))?)
+            }
+            Compare { to, comparison, scalar, operands: [a, b], site } => {
+                (to, self.compare(frame, comparison, scalar, [self.value(frame, a), self.value(frame, b)], site))
+            }
+            Convert { to, from, into, value } => {
+                let value = self.value(frame, value);
+                (to, Value { datum: self.convert(frame, from, into, value.datum), ..value })
+            }
+            Index { to, base, index, stride, length } => {
+                let (base, index) = (self.value(frame, base), self.value(frame, index));
+                let datum = match (base.datum, index.datum) {
+                    (Datum::Pointer(..), Datum::Bits(steps)) if length.is_some_and(|length| steps >= length) => {
+                        Datum::Pointer(STRAY, 0)
+                    }
+                    (Datum::Pointer(object, offset), Datum::Bits(steps)) => {
+                        let moved = (steps as i64).checked_mul(stride).and_then(|bytes| offset.checked_add(bytes));
+                        let is_near = |moved: &i64| {
+                            object == DEVICE
+                                || moved.unsigned_abs() >> (8 * self.world.program.pointer_bytes - 1).min(28) == 0
+                        };
+                        moved.filter(is_near).map_or(Datum::Pointer(STRAY, 0), |moved| Datum::Pointer(object, moved))
+                    }
+                    _ => Datum::Unknown,
+                };
+                (to, Value { datum, origin: if index.origin == 0 { base.origin } else { index.origin } })
+            }
+            Load { to, address, access, is_volatile } => {
+                (to, self.load(self.value(frame, address), access, is_volatile)?)
+            }
+            Store { address, access, value } => {
+                return self.store(self.value(frame, address), access, self.value(frame, value));
+            }
+            _ => return self.rare_step(frame, instruction, line, extra_objects),
+        };
+        self.registers[frame.first_register + to as usize] = result;
+        Ok(())
+    }
+
+    #[inline(never)]
+    fn rare_step(
+        &mut self,
+        frame: &Frame,
+        instruction: &Instruction,
+        line: u32,
+        extra_objects: &mut Vec<ObjectId>,
+    ) -> Result<(), End> {
+        use Instruction::*;
+        let result = match *instruction {
+            AnyNonzero { is_positive, .. } => Datum::Nonzero(is_positive.into()).into(),
+            Negate { format, value, .. } => {
+                let value = self.value(frame, value);
+                Value { datum: crate::floats::negate(value.datum, format), ..value }
+            }
+            Distance { operands: [a, b], .. } => {
+                let (a, b) = (self.value(frame, a), self.value(frame, b));
+                let datum = match (a.datum, b.datum) {
+                    (Datum::Pointer(first, x), Datum::Pointer(second, y)) if first == second && first != STRAY => {
+                        Datum::Bits(x.wrapping_sub(y) as u64)
+                    }
+                    _ => Datum::Unknown,
+                };
+                Value { datum, origin: self.either(a.origin, b.origin) }
+            }
+            LoadBits { address, range, is_volatile, .. } => {
+                self.load_bits(self.value(frame, address), range, is_volatile)?
+            }
+            StoreBits { address, range, value } => {
+                return self.store_bits(self.value(frame, address), range, self.value(frame, value));
+            }
+            CopyBytes { to, from, size } => {
+                return self.copy(self.value(frame, to), self.value(frame, from), size, true);
+            }
+            Zero { address, size } => return self.fill(self.value(frame, address), size, Slot::of(Content::Known)),
+            Scramble { address, size: Some(size), .. } => {
+                return self.fill(self.value(frame, address), size, Slot::of(Content::Unknown));
+            }
+            Scramble { address, size: None, .. } => {
+                let address = self.value(frame, address);
+                self.locate(address, 0, true)?;
+                // How much of it is written is not known.
+                self.history.obstacle = self
+                    .history
+                    .obstacle
+                    .or(self.source_behind(address.datum).map(|_| "it writes a value that is not followed"));
+                return Ok(self.scramble(address.datum, false));
+            }
+            Declare(local) => return Ok(self.objects[local.wrapping_add(frame.locals) as usize].slots.clear()),
+            Allocate { size, .. } => {
+                let size = self.value(frame, size);
+                let Datum::Bits(size @ 1..=crate::memory::LONGEST_INPUT) = size.datum else {
+                    return Err(self.blame(size.origin, End::Fault));
+                };
+                let id = self.allocate(Kind::Local, size);
+                extra_objects.push(id);
+                Datum::Pointer(id, 0).into()
+            }
+            View { pointer, shape } => return Ok(self.view(self.value(frame, pointer).datum, shape)),
+            Escape(value) => return Ok(self.escaping.push(self.value(frame, value).datum)),
+            Unknown { ref blocks, .. } => {
+                let runs_code = |datum: &Datum| matches!(*datum, Datum::Pointer(id, _) if matches!(self.objects[id as usize].kind, Kind::Function(_)));
+                if !blocks.is_empty() || self.escaping.iter().any(runs_code) {
+                    return Err(End::Doubt);
+                }
+                self.history.obstacle = Some("it runs code that is not followed");
+                return Ok(std::mem::take(&mut self.escaping)
+                    .into_iter()
+                    .for_each(|address| self.scramble(address, true)));
+            }
+            Call(ref call) => self.call(frame, call, line)?,
+            _ => Datum::Unknown.into(),
+        };
+        instruction.result().into_iter().for_each(|to| self.registers[frame.first_register + to as usize] = result);
+        Ok(())
+    }
+
+    fn source_behind(&self, address: Datum) -> Option<Source> {
+        if let Datum::Pointer(id, _) = address { self.source(id) } else { None }
+    }
+
+    /// An input that has no type yet takes that of its first use.
+    fn view(&mut self, pointer: Datum, shape: isat3_c::ir::ShapeId) {
+        let shapes = &self.world.program.shapes;
+        if let Datum::Pointer(id, 0) = pointer
+            && let Object { kind: Kind::Input(source @ Source { shape: None, .. }, _), slots, limit, extent, .. } =
+                &mut self.objects[id as usize]
+            && let Some(size @ 1..) = shapes.size(shape).filter(|_| slots.is_empty())
+        {
+            (source.shape, *limit, *extent) = (Some(shape), size.max(*limit), size.max(*extent));
+            let ty = shapes.spelling(shape).unwrap_or_else(|| "void".into());
+            source.name = source.name.as_ref().map(|name| format!("(({ty} *){name})").into());
+        }
+    }
+}
