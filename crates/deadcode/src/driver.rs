@@ -1,163 +1,235 @@
 //! A C program that replays the witnesses, each in a process of its own so that static state starts afresh.
 
+use std::collections::BTreeSet;
 use std::fmt::Write;
+use std::sync::Arc;
 
-use isat3_c::{Parameter, Program};
-use isat3_term::{FloatValue, Format, Value};
+use isat3_c::Program;
+use isat3_c::ir::{Body, Class, FunctionId, GlobalId, Library, Scalar, SignatureId, Start};
+use isat3_crun::{LONGEST_INPUT, ObjectId, function_object};
+use rustc_hash::FxHashMap;
 
-use crate::{Call, Status};
+use crate::Status;
+use crate::witness::Script;
 
-const PRELUDE: &str = "
-#include <signal.h>
-#include <stdio.h>
-#include <stdlib.h>
-#include <sys/wait.h>
-#include <unistd.h>
+const SUPPORT: &str = include_str!("driver/support.c");
+const MAIN: &str = include_str!("driver/main.c");
+/// The driver needs the real ones.
+const OWN_FUNCTIONS: [&str; 6] = ["fork", "waitpid", "alarm", "signal", "write", "read"];
 
-/* Runs after each witness, with the first line of the block that it reaches. */
-#ifndef ISAT3_AFTER
-#define ISAT3_AFTER(line) ((void)0)
-#endif
-";
-
-const MAIN: &str = "
-static int isat3_line;
-
-/* A witness may end in abort(), as after a failed assert. */
-static void isat3_finish(int signal_number) {
-    (void)signal_number;
-    signal(SIGABRT, SIG_DFL);
-    ISAT3_AFTER(isat3_line);
-    exit(0);
+pub(crate) fn variable(id: GlobalId) -> String {
+    format!("isat3_variable_{id}")
 }
 
-int main(void) {
-    int failures = 0;
-    for (int i = 0; isat3_witnesses[i].replay; i++) {
-        int status = -1;
-        fflush(NULL);
-        pid_t child = fork();
-        if (child == 0) {
-            alarm(10);
-            isat3_line = isat3_witnesses[i].line;
-            signal(SIGABRT, isat3_finish);
-            isat3_witnesses[i].replay();
-            isat3_finish(0);
-        }
-        waitpid(child, &status, 0);
-        failures += status != 0;
-        printf(\"line %d: %s\\n\", isat3_witnesses[i].line, status == 0 ? \"replayed\" : \"did not return normally\");
-    }
-    return failures != 0;
+/// A declarator with parameters `isat3_1` and so on, if C has names for the types.
+pub(crate) fn prototype(program: &Program, signature: SignatureId, name: &str) -> Option<String> {
+    let signature = program.signature(signature);
+    let parameters = (1..)
+        .zip(&signature.parameters)
+        .map(|(place, passing)| Some(format!("{} isat3_{place}", program.shapes.spelling(passing.shape)?)));
+    let parameters = parameters.collect::<Option<Vec<_>>>()?.join(", ");
+    Some(format!(
+        "{} {name}({})",
+        program.shapes.spelling(signature.result.shape)?,
+        if parameters.is_empty() { "void" } else { &parameters }
+    ))
 }
-";
 
-/// A value as a C constant. Floats are decimals that read back exactly.
-pub fn spell(value: &Value) -> String {
-    match value {
-        Value::Bool(_) => "NULL".into(),
-        Value::Number(number) if *number == i64::MIN => format!("({} - 1)", i64::MIN + 1),
-        Value::Number(number) => format!("{number}{}", if *number > i64::MAX { "u" } else { "" }),
-        Value::Float(FloatValue { rank: None, .. }) => "NAN".into(),
-        Value::Float(float) => match (float.format, float.to_rational()) {
-            (_, None) => format!("{}INFINITY", if float.is_negative() { "-" } else { "" }),
-            (Format::SINGLE, _) => format!("{:?}f", f32::from_bits(float.to_bits() as u32)),
-            (Format::DOUBLE, _) => format!("{:?}", f64::from_bits(float.to_bits() as u64)),
-            (_, Some(exact)) => {
-                let zeros = exact.numer().find_one(0).unwrap_or(0);
-                format!(
-                    "{}0x{:x}p{}L",
-                    if float.is_negative() { "-" } else { "" },
-                    exact.numer().clone().abs() >> zeros,
-                    i64::from(zeros) + 1 - i64::from(exact.denom().significant_bits())
-                )
-            }
-        },
+/// The types of other files are not at hand.
+fn has_only_scalars(program: &Program, id: FunctionId) -> bool {
+    let signature = program.signature(program.function(id).signature);
+    !signature.parameters.iter().chain([&signature.result]).any(|passing| matches!(passing.class, Class::Memory(_)))
+}
+
+fn gets_stub(program: &Program, id: FunctionId) -> bool {
+    let function = program.function(id);
+    matches!(function.body, Body::Undefined)
+        && !function.is_replaceable
+        && Library::named(&function.name).is_none()
+        && !OWN_FUNCTIONS.contains(&function.name.as_str())
+}
+
+pub(crate) fn can_supply(program: &Program, id: FunctionId) -> bool {
+    gets_stub(program, id)
+        && prototype(program, program.function(id).signature, "").is_some()
+        && (program.files.len() == 1 || has_only_scalars(program, id))
+}
+
+/// The driver's name for a root.
+pub(crate) fn callee(program: &Program, id: FunctionId) -> Option<String> {
+    let function = program.function(id);
+    let are_spelled = program
+        .signature(function.signature)
+        .parameters
+        .iter()
+        .all(|passing| program.shapes.spelling(passing.shape).is_some());
+    match (function.unit, function.name.as_str()) {
+        (Some(0), "main") => Some("isat3_analysed_main".into()),
+        (Some(0), name) => Some(name.into()).filter(|_| are_spelled),
+        (_, name) => (function.is_external && name != "main" && has_only_scalars(program, id))
+            .then(|| format!("isat3_entry_{name}")),
     }
 }
 
-/// `include` is the analysed file as the driver should name it.
+/// `include` is the first file as the driver should name it. The others must be linked with the driver.
 pub fn test_driver(program: &Program, statuses: &[Status], include: &str) -> String {
     let mut text = format!(
-        "/* Replays the witnesses of a dead-code analysis. Compile with -fwrapv -ffp-contract=off, and link with -lm. */\n#define main isat3_analysed_main\n#include \"{include}\"\n#undef main\n{PRELUDE}\n"
+        "/* Replays the witnesses of a dead-code analysis. Compile with -fwrapv -ffp-contract=off, and link with -lm. */\n#define main isat3_analysed_main\n#include \"{include}\"\n#undef main\n\n"
     );
-    program
-        .undefined_variables
+    let (mut scripts, mut numbers, mut table) = (Vec::<&Script>::new(), FxHashMap::default(), String::new());
+    for (block, status) in program.blocks.iter().zip(statuses) {
+        let Status::Reachable(witness) = status else { continue };
+        let entry = witness.script.obstacle.map(|obstacle| format!("0, \"{obstacle}\"")).unwrap_or_else(|| {
+            let number = *numbers.entry(Arc::as_ptr(&witness.script)).or_insert_with(|| {
+                scripts.push(&witness.script);
+                scripts.len()
+            });
+            format!("isat3_witness_{number}, 0")
+        });
+        _ = writeln!(table, "    {{{}, {entry}}},", block.extent.line);
+    }
+    write_names(&mut text, program, &scripts);
+    let objects = scripts
         .iter()
-        .for_each(|name| _ = writeln!(text, "__attribute__((weak)) __typeof__({name}) {name};"));
-    for name in &program.undefined_functions {
-        _ = writeln!(
-            text,
-            "__attribute__((weak)) long isat3_stub_{name}(void) __asm__(\"{name}\");\nlong isat3_stub_{name}(void) {{ return 0; }}"
-        );
+        .flat_map(|script| &script.calls)
+        .flat_map(|call| &call.0.objects)
+        .map(|object| object.0 as usize);
+    let count = 1 + objects
+        .chain([function_object(program, program.functions.len() as FunctionId) as usize])
+        .max()
+        .unwrap_or(0);
+    _ = write!(text, "\nenum {{ ISAT3_OBJECTS = {count} }};\n{SUPPORT}");
+    write_stubs(&mut text, program, &scripts);
+    (1..).zip(&scripts).for_each(|(number, script)| write_witness(&mut text, program, number, script));
+    format!("{text}\nstatic const struct isat3_witness isat3_witnesses[] = {{\n{table}    {{0, 0, 0}},\n}};\n\n{MAIN}")
+}
+
+/// Comes before any header, whose macros could hide the file's names.
+fn write_names(text: &mut String, program: &Program, scripts: &[&Script]) {
+    *text += "#define ISAT3_QUOTE(text) #text\n#define ISAT3_PREFIX(text) ISAT3_QUOTE(text)\n#define ISAT3_SYMBOL(name) __asm__(ISAT3_PREFIX(__USER_LABEL_PREFIX__) name)\n";
+    for (id, global) in (0..).zip(&program.globals).filter(|(_, global)| global.start == Start::Input) {
+        let (name, own, size) = (&global.name, variable(id), global.size.unwrap_or(LONGEST_INPUT).max(1));
+        _ = match global.is_defined {
+            true if program.files.len() == 1 => writeln!(
+                text,
+                "#define {own} isat3_address_{id}()\nstatic inline void *isat3_address_{id}(void) {{ return (void *)&{name}; }}"
+            ),
+            true => writeln!(text, "extern char {own}[] ISAT3_SYMBOL(\"{name}\");"),
+            false => writeln!(
+                text,
+                "__attribute__((weak, aligned(16))) char {own}[{size}] ISAT3_SYMBOL(\"{name}\") = {{0}};"
+            ),
+        };
     }
-    let mut table = String::new();
-    for (index, (block, status)) in program.blocks.iter().zip(statuses).enumerate() {
-        let Status::Reachable(calls) = status else { continue };
-        _ = writeln!(text, "\nstatic void isat3_witness_{index}(void) {{");
-        calls.chunk_by(|a, b| a == b).for_each(|run| write_call(&mut text, program, &run[0], run.len()));
-        text += "}\n";
-        _ = writeln!(table, "    {{{}, isat3_witness_{index}}},", block.extent.line);
+    // This makes the definition of an `inline` function an external one.
+    for function in program.functions.iter().filter(|function| {
+        function.unit == Some(0) && function.is_external && function.name != "main" && !function.blocks.is_empty()
+    }) {
+        _ = writeln!(text, "extern __typeof__({0}) ({0});", function.name);
     }
-    format!(
-        "{text}\nstatic const struct {{ int line; void (*replay)(void); }} isat3_witnesses[] = {{\n{table}    {{0, NULL}},\n}};\n{MAIN}"
+    for root in scripts.iter().flat_map(|script| &script.calls).map(|call| call.0.root).collect::<BTreeSet<_>>() {
+        let (function, name) = (program.function(root), callee(program, root).unwrap_or_default());
+        if function.unit != Some(0) {
+            _ = writeln!(
+                text,
+                "{} ISAT3_SYMBOL(\"{}\");",
+                prototype(program, function.signature, &name).unwrap_or_default(),
+                function.name
+            );
+        }
+        // The compiler must not take it for the library function of that name.
+        _ = writeln!(text, "static __typeof__({name}) *volatile isat3_call_{} = {name};", function.name);
+    }
+}
+
+fn callback(script: &Script, object: ObjectId) -> (Option<SignatureId>, String) {
+    let signature = script.signatures.get(&object).copied();
+    (
+        signature,
+        signature.map_or(format!("isat3_unused_{object}"), |signature| format!("isat3_callback_{object}_{signature}")),
     )
 }
 
-fn write_call(text: &mut String, program: &Program, call: &Call, repeats: usize) {
-    let harness = &program.harnesses[call.harness];
-    let entry = &harness.entries[call.entry];
-    let assignments = |text: &mut String, are_arguments: bool| {
-        for (input, value) in call
-            .inputs
-            .iter()
-            .map(|(place, value)| (&harness.inputs[*place], value))
-            .filter(|(input, _)| input.entry.is_some() == are_arguments)
-        {
-            let constant = spell(value).replace("NAN", "__builtin_nan(\"\")").replace("INFINITY", "__builtin_inf()");
-            _ = writeln!(
-                text,
-                "        {}{} = {constant};",
-                if are_arguments { "isat3_argument_" } else { "" },
-                input.lvalue
-            );
-        }
-    };
-    _ = writeln!(text, "    for (int isat3_repeat = 0; isat3_repeat < {repeats}; isat3_repeat++) {{");
-    assignments(text, false);
-    for Parameter { name, declaration, elements } in &entry.parameters {
-        let (variable, is_word) =
-            (format!("isat3_argument_{name}"), |letter: char| letter.is_alphanumeric() || letter == '_');
-        let respell = |piece: &str| match piece.trim_end_matches(|letter| !is_word(letter)) {
-            "const" | "register" => piece.trim_start_matches(is_word).to_owned(),
-            word if word == name => piece.replacen(name, &variable, 1),
-            _ => piece.to_owned(),
+fn write_stubs(text: &mut String, program: &Program, scripts: &[&Script]) {
+    let definition = |signature: Option<SignatureId>, name: &str, object: usize, end: &str| {
+        let Some((head, signature)) =
+            signature.and_then(|id| Some((prototype(program, id, name)?, program.signature(id))))
+        else {
+            return (format!("void {name}(void)"), format!("{{ isat3_take_turn({object}, 0); }}"));
         };
-        let declaration: String = declaration.split_inclusive(|letter| !is_word(letter)).map(respell).collect();
-        let initial = elements.map_or("{0}".into(), |count| format!("calloc({count}, sizeof *{variable})"));
-        _ = writeln!(
-            text,
-            "        {} = {initial};",
-            pointer_declaration(declaration.trim(), &variable, elements.is_some())
+        let pointers = (1..).zip(&signature.parameters).map(|(place, passing)| match passing.class {
+            Class::Scalar(access) if access.scalar == Scalar::Pointer => format!(", isat3_{place}"),
+            _ => ", 0".into(),
+        });
+        let has_result = signature.result.class != Class::Nothing;
+        let ty = program.shapes.spelling(signature.result.shape).filter(|_| has_result).unwrap_or("int".into());
+        let body = format!(
+            "{{\n    {ty} isat3_result = {{0}};\n    void *isat3_at[] = {{(void *)&isat3_result{}}};\n    isat3_take_turn({object}, isat3_at);\n{end}{}}}",
+            pointers.collect::<String>(),
+            if has_result { "    return isat3_result;\n" } else { "" }
+        );
+        (head, body)
+    };
+    for (id, function) in (0..).zip(&program.functions).filter(|(id, _)| gets_stub(program, *id)) {
+        let (object, end) =
+            (function_object(program, id) as usize, if function.never_returns { "    isat3_finish(0);\n" } else { "" });
+        let (head, body) = definition(
+            Some(function.signature).filter(|_| can_supply(program, id)),
+            &format!("isat3_stub_{}", function.name),
+            object,
+            end,
+        );
+        _ = writeln!(text, "\n__attribute__((weak)) {head} ISAT3_SYMBOL(\"{}\");\n{head} {body}", function.name);
+    }
+    let mut callbacks = BTreeSet::new();
+    for script in scripts {
+        callbacks.extend(
+            script
+                .calls
+                .iter()
+                .flat_map(|call| &call.0.objects)
+                .filter(|object| object.1)
+                .map(|object| (object.0, callback(script, object.0))),
         );
     }
-    assignments(text, true);
-    let arguments: Vec<String> =
-        entry.parameters.iter().map(|parameter| format!("isat3_argument_{}", parameter.name)).collect();
-    _ = writeln!(
-        text,
-        "        {}({});\n    }}",
-        if entry.name == "main" { "isat3_analysed_main" } else { &entry.name },
-        arguments.join(", ")
-    );
+    for (object, (signature, name)) in callbacks {
+        let (head, body) = definition(signature, &name, object as usize, "");
+        _ = writeln!(text, "\nstatic {head} {body}");
+    }
 }
 
-/// A parameter written as an array is a pointer.
-fn pointer_declaration(declaration: &str, variable: &str, is_pointer: bool) -> String {
-    match declaration.split_once(variable).map(|(before, after)| (before, after.trim_start())) {
-        Some((before, after)) if is_pointer && after.starts_with('[') => {
-            format!("{before}(*{variable}){}", after.split_once(']').map_or("", |parts| parts.1))
+fn write_witness(text: &mut String, program: &Program, number: usize, script: &Script) {
+    let mut body = String::new();
+    for (place, (setup, repeats)) in script.calls.iter().enumerate() {
+        let mut supplier = "0".to_owned();
+        if !setup.turns.is_empty() {
+            supplier = format!("isat3_supply_{number}_{place}");
+            _ = writeln!(text, "\nstatic void {supplier}(int isat3_stub, int isat3_turn, void **isat3_at) {{");
+            for ((stub, turn), statements) in &setup.turns {
+                _ = writeln!(text, "    if (isat3_stub == {stub} && isat3_turn == {turn}) {{\n{statements}    }}");
+            }
+            *text += "}\n";
         }
-        _ => declaration.into(),
+        _ = match repeats {
+            1 => writeln!(body, "    {{"),
+            _ => writeln!(body, "    for (int isat3_repeat = 0; isat3_repeat < {repeats}; isat3_repeat++) {{"),
+        };
+        _ = writeln!(body, "        isat3_begin({supplier});");
+        for &(object, is_callback) in &setup.objects {
+            let value = if is_callback {
+                format!("(void *){}", callback(script, object).1)
+            } else {
+                format!("isat3_allocate({})", script.sizes.get(&object).map_or(1, |&size| size.max(1)))
+            };
+            _ = writeln!(body, "        isat3_objects[{object}] = {value};");
+        }
+        _ = writeln!(
+            body,
+            "{}        isat3_call_{}({});\n    }}",
+            setup.statements,
+            program.function(setup.root).name,
+            setup.arguments.join(", ")
+        );
     }
+    _ = writeln!(text, "\nstatic void isat3_witness_{number}(void) {{\n{body}}}");
 }

@@ -1,8 +1,16 @@
 //! The translation as a .hys formula, for people to read or to solve with other tools.
 
 use isat3_c::Program;
+use isat3_c::flow::Flow;
+use isat3_c::ir::Ranges;
+use isat3_cterms::{Effort, Purpose, translate};
+use isat3_host::Stop;
 use isat3_hys::{Inexpressible, write_formula};
-use isat3_term::{Op, Range, Sort, Term, TermMap, Variable};
+use isat3_term::{Op, Range, Sort, Term, TermMap, Terms, Variable};
+
+use crate::group::groups;
+
+const EFFORT: Effort = Effort { purpose: Purpose::Proof, iterations: 4, steps: 100_000 };
 
 const HEADER: &str =
     "-- One call of each entry, from any static state. block_LINE_COLUMN is true if that block may run.
@@ -14,14 +22,27 @@ const HEADER: &str =
 
 /// Nothing if the program uses `long double`.
 pub fn hys_text(program: &Program) -> Option<String> {
-    let mut terms = program.terms.clone();
-    let mut guards = vec![Vec::new(); program.blocks.len()];
-    program
-        .harnesses
-        .iter()
-        .flat_map(|harness| &harness.probes)
-        .for_each(|probe| guards[probe.block].push(probe.possibly));
-    let mut constraints = Vec::new();
+    let (flow, mut terms) = (Flow::of(program, &|| false)?, Terms::new());
+    let (mut guards, mut constraints) = (vec![Vec::new(); program.blocks.len()], Vec::new());
+    for group in groups(program, &flow) {
+        let Some(harness) = translate(program, &flow, &Ranges::default(), &group.subject, EFFORT, &Stop::default())
+        else {
+            let free = terms.variable(Variable { name: "free".into(), sort: Sort::Bool, range: Range::default() });
+            group.blocks.iter().for_each(|&block| guards[block].push(free));
+            continue;
+        };
+        let ways = |&block: &usize| {
+            harness.probes.get(&block).into_iter().flatten().map(|probe| harness.guards.formula(probe.guard))
+        };
+        let roots: Vec<Term> = group.blocks.iter().flat_map(ways).collect();
+        let (facts, mut images) = (harness.facts_about(&roots), TermMap::<Term>::default());
+        for term in harness.terms.cone(&[&roots[..], &facts].concat()) {
+            let operands: Vec<Term> = harness.terms.operands(term).iter().map(|operand| images[operand]).collect();
+            images.insert(term, terms.copy_node(&harness.terms, term, &operands));
+        }
+        group.blocks.iter().for_each(|block| guards[*block].extend(ways(block).map(|way| images[&way])));
+        constraints.extend(facts.iter().map(|fact| images[fact]));
+    }
     for (block, guards) in program.blocks.iter().zip(guards) {
         let runs = terms.variable(Variable {
             name: format!("block_{}_{}", block.extent.line, block.extent.column),

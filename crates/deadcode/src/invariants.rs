@@ -2,14 +2,51 @@
 //!
 //! All candidates are assumed at once. One that an arrival can violate gives way to a weaker one, until none does.
 
-use isat3_c::Cut;
+use isat3_cterms::{Cut, Harness};
 use isat3_solver::simulator::{Packed, pack, value_of};
-use isat3_term::{FloatOp, FloatValue, Op, Rounding, Sort, Term, Terms, Value};
+use isat3_solver::{Answer, Solver, Stop};
+use isat3_term::{FloatOp, FloatValue, Op, Rounding, Sort, Term, TermMap, Terms, Value};
+use rustc_hash::FxHashSet;
 
-use crate::analysis::{Finding, Session};
-use crate::history::{History, constant_value};
+use crate::query::Budget;
 
-const QUERY_WORK: u64 = 1_000_000;
+/// An incremental solver. It is told of variables, and their facts, when they first occur.
+struct Session<'a> {
+    terms: &'a mut Terms,
+    facts: &'a mut TermMap<Vec<Term>>,
+    solver: Solver,
+    known: FxHashSet<Term>,
+    work: u64,
+    stop: &'a Stop,
+}
+
+impl Session<'_> {
+    fn introduce(&mut self, formulas: &[Term]) {
+        let (mut pending, mut facts) = (formulas.to_vec(), Vec::new());
+        while !pending.is_empty() {
+            let cone = self.terms.cone_until(&pending, |term| self.known.contains(&term));
+            cone.iter()
+                .filter(|&&term| self.terms.as_variable(term).is_some())
+                .for_each(|&variable| self.solver.declare(self.terms, variable));
+            pending = cone.iter().filter_map(|term| self.facts.get(term)).flatten().copied().collect();
+            self.known.extend(cone);
+            facts.extend(&pending);
+        }
+        facts.into_iter().for_each(|fact| self.solver.assert(self.terms, fact));
+    }
+
+    fn note(&mut self, variable: Term, invariant: Term) {
+        self.introduce(&[invariant]);
+        self.solver.assert(self.terms, invariant);
+        let known = self.facts.entry(variable).or_default();
+        known.extend((!known.contains(&invariant)).then_some(invariant));
+    }
+
+    fn refutes(&mut self, assumptions: &[Term]) -> bool {
+        self.introduce(assumptions);
+        matches!(self.solver.solve(self.terms, assumptions, self.stop, Some(self.work)), Answer::Unsatisfiable)
+    }
+}
 
 #[derive(Clone, Copy, PartialEq)]
 enum Shape {
@@ -52,13 +89,18 @@ impl Ladder {
     }
 }
 
-/// Asserts the invariants that can matter to `goals`.
-pub fn establish(session: &mut Session, history: &History, goals: &[Term]) {
-    let cuts = &history.harness.cuts;
-    let mut ladders: Vec<Ladder> = relevant(session, cuts, goals)
+/// Adds to the harness's facts the invariants that can matter to `goals`. `observed` has values that each cell of the
+/// state is known to take.
+pub fn establish(harness: &mut Harness, observed: &[Vec<Packed>], goals: &[Term], budget: &Budget) {
+    let places = relevant(harness, goals, &budget.stop);
+    let Harness { terms, facts, cuts, .. } = harness;
+    let solver = Solver::new(budget.options.clone());
+    let session =
+        &mut Session { terms, facts, solver, known: FxHashSet::default(), work: budget.work, stop: &budget.stop };
+    let mut ladders: Vec<Ladder> = places
         .into_iter()
         .take_while(|_| !session.stop.is_due())
-        .flat_map(|(cut, place)| ladders(&mut session.terms, history, cut, place))
+        .flat_map(|(cut, place)| ladders(session.terms, cuts, observed, cut, place))
         .collect();
     while !ladders.is_empty() && !session.stop.is_due() {
         descend(session, cuts, &mut ladders);
@@ -67,7 +109,7 @@ pub fn establish(session: &mut Session, history: &History, goals: &[Term]) {
     }
 }
 
-/// Weakens the ladders until all hold together, and asserts them.
+/// Weakens the ladders until all hold together, and notes them.
 fn descend(session: &mut Session, cuts: &[Cut], ladders: &mut [Ladder]) {
     let assumed = |ladders: &[Ladder], terms: &mut Terms| -> Vec<Term> {
         ladders.iter().filter_map(|ladder| ladder.holds_of_all(terms, &cuts[ladder.cut].copies)).collect()
@@ -80,15 +122,14 @@ fn descend(session: &mut Session, cuts: &[Cut], ladders: &mut [Ladder]) {
         if session.stop.is_due() {
             return;
         }
-        let (mut assumptions, cut) = (assumed(ladders, &mut session.terms), &cuts[ladders[index].cut]);
+        let (mut assumptions, cut) = (assumed(ladders, session.terms), &cuts[ladders[index].cut]);
         let ladder = &mut ladders[index];
-        assumptions
-            .extend(ladder.holds_of_all(&mut session.terms, &cut.arrivals).map(|holds| session.terms.not(holds)));
-        if let Finding::Impossible = session.ask(&assumptions, QUERY_WORK) {
-            supports[index] = Some(session.core().to_vec());
+        assumptions.extend(ladder.holds_of_all(session.terms, &cut.arrivals).map(|holds| session.terms.not(holds)));
+        if session.refutes(&assumptions) {
+            supports[index] = Some(session.solver.core().to_vec());
             continue;
         }
-        let withdrawn = ladder.holds_of_all(&mut session.terms, &cut.copies);
+        let withdrawn = ladder.holds_of_all(session.terms, &cut.copies);
         supports.iter_mut().for_each(|support| {
             _ = support.take_if(|used| withdrawn.is_some_and(|withdrawn| used.contains(&withdrawn)))
         });
@@ -99,15 +140,22 @@ fn descend(session: &mut Session, cuts: &[Cut], ladders: &mut [Ladder]) {
         ladder.skipped.pop();
         ladder.stride *= 2;
     }
-    assumed(ladders, &mut session.terms).into_iter().for_each(|invariant| session.assert(invariant));
+    for (ladder, copy) in
+        ladders.iter().flat_map(|ladder| cuts[ladder.cut].copies.iter().map(move |copy| (ladder, copy)))
+    {
+        if let Some(invariant) = ladder.holds_of_all(session.terms, std::slice::from_ref(copy)) {
+            session.note(copy.1[ladder.place], invariant);
+        }
+    }
 }
 
 /// The cuts and places of the variables that the goals depend on, also through earlier calls and iterations.
-fn relevant(session: &Session, cuts: &[Cut], goals: &[Term]) -> Vec<(usize, usize)> {
+fn relevant(harness: &Harness, goals: &[Term], stop: &Stop) -> Vec<(usize, usize)> {
     let (mut roots, mut found) = (goals.to_vec(), Vec::new());
     loop {
-        let (used, before) = (session.terms.variables_in(&roots), found.len());
-        for (index, cut) in cuts.iter().enumerate() {
+        let (used, before) =
+            (harness.terms.variables_in(&[&roots[..], &harness.facts_about(&roots)].concat()), found.len());
+        for (index, cut) in harness.cuts.iter().enumerate() {
             for place in 0..cut.copies[0].1.len() {
                 if !found.contains(&(index, place))
                     && cut.copies.iter().any(|copy| used.binary_search(&copy.1[place]).is_ok())
@@ -117,23 +165,24 @@ fn relevant(session: &Session, cuts: &[Cut], goals: &[Term]) -> Vec<(usize, usiz
                 }
             }
         }
-        if found.len() == before || session.stop.is_due() {
+        if found.len() == before || stop.is_due() {
             return found;
         }
     }
 }
 
-fn ladders(terms: &mut Terms, history: &History, cut: usize, place: usize) -> Vec<Ladder> {
-    let Cut { copies, arrivals } = &history.harness.cuts[cut];
+fn ladders(terms: &mut Terms, cuts: &[Cut], observed: &[Vec<Packed>], cut: usize, place: usize) -> Vec<Ladder> {
+    let Cut { copies, arrivals } = &cuts[cut];
     let (variable, first) = (copies[0].1[place], arrivals[0].1[place]);
     let sort = terms.sort(variable);
     let cone = terms.cone(&arrivals[1..].iter().flat_map(|arrival| [arrival.0, arrival.1[place]]).collect::<Vec<_>>());
-    let start = constant_value(terms, first).map(|value| pack(&value));
-    let observed: Vec<Packed> = if cut == 0 {
-        (0..history.len()).map(|node| history.state(node)[place]).collect()
-    } else {
-        start.into_iter().collect()
-    };
+    let start = terms
+        .as_float(first)
+        .map(Value::Float)
+        .or_else(|| terms.as_number(first).cloned().map(Value::Number))
+        .map(|value| pack(&value));
+    let observed: Vec<Packed> =
+        if cut == 0 { observed[place].iter().copied().chain(start).collect() } else { start.into_iter().collect() };
     let numbers = || {
         observed
             .iter()

@@ -72,8 +72,14 @@ impl Analysis {
         interrupt: &Interrupt,
     ) -> Result<Self, Diagnostic> {
         let stop = settings.stop_from_now(interrupt);
-        let program = isat3_c::read(path.as_ref(), flags, entries, &|| stop.is_due()).map_err(Diagnostic::new)?;
-        Ok(Analysis { statuses: isat3_deadcode::analyse(&program, &stop, &settings.options), program })
+        let program =
+            isat3_c::read(&[isat3_c::Unit { path: path.as_ref().into(), flags: flags.into() }], entries, &|| {
+                stop.is_due()
+            })
+            .map_err(Diagnostic::new)?;
+        let request =
+            isat3_deadcode::Request { ranges: &[], options: &settings.options, stop: &stop, progress: &|_, _| {} };
+        Ok(Analysis { statuses: isat3_deadcode::analyse(&program, &request).map_err(Diagnostic::new)?, program })
     }
 
     /// By first line, and on one line the smaller block first.
@@ -93,17 +99,10 @@ impl Analysis {
     fn block(&self, index: usize) -> Block {
         let isat3_c::Block { function, kind, extent, parent, .. } = self.program.blocks[index].clone();
         let Extent { line, column, end_line, end_column, presumed, excerpt } = extent;
-        let call = |call: &isat3_deadcode::Call| {
-            let harness = &self.program.harnesses[call.harness];
-            let inputs = call
-                .inputs
-                .iter()
-                .map(|(place, value)| (harness.inputs[*place].lvalue.clone(), isat3_deadcode::spell(value)));
-            Call { function: harness.entries[call.entry].name.clone(), inputs: inputs.collect() }
-        };
+        let call = |call: &isat3_deadcode::Call| Call { function: call.function.clone(), inputs: call.inputs.clone() };
         let status = match &self.statuses[index] {
-            isat3_deadcode::Status::Dead => Status::Dead,
-            isat3_deadcode::Status::Reachable(calls) => Status::Reachable(calls.iter().map(call).collect()),
+            isat3_deadcode::Status::Dead(_) => Status::Dead,
+            isat3_deadcode::Status::Reachable(witness) => Status::Reachable(witness.calls.iter().map(call).collect()),
             isat3_deadcode::Status::Undecided(reason) => Status::Undecided(reason.clone()),
         };
         let kind = match kind {
@@ -114,8 +113,9 @@ impl Analysis {
             BlockKind::Label => "labelled code",
             BlockKind::AfterJump => "code after a jump",
         };
-        let is_within_dead_code = parent.is_some_and(|parent| self.statuses[parent] == isat3_deadcode::Status::Dead);
-        let (file, fingerprint) = (self.program.file.clone(), stable_hash(&format!("{function}:{kind}:{excerpt}")));
+        let is_within_dead_code =
+            parent.is_some_and(|parent| matches!(self.statuses[parent], isat3_deadcode::Status::Dead(_)));
+        let (file, fingerprint) = (self.program.files[0].clone(), stable_hash(&format!("{function}:{kind}:{excerpt}")));
         Block {
             function,
             kind,

@@ -1,0 +1,302 @@
+//! The work on one group of roots.
+
+use std::collections::{BTreeMap, BTreeSet};
+use std::sync::atomic::Ordering::Relaxed;
+use std::sync::{Arc, Mutex, MutexGuard, OnceLock};
+
+use isat3_c::ir::FunctionId;
+use isat3_crun::{Case, Machine, Search, Steps};
+use isat3_cterms::{Effort, Harness, Probe, Purpose, translate};
+use isat3_solver::simulator::pack;
+
+use super::Board;
+use crate::group::Group;
+use crate::prove::{Prover, Tests, Verdict};
+use crate::query::Finding;
+use crate::sequences::{self, Sequence};
+use crate::{find, invariants};
+
+/// The rounds at which to translate with more effort: iterations for a proof, those for a witness, and steps.
+const EFFORTS: [(u32, [u32; 2], u64); 3] = [(0, [1, 2], 20_000), (3, [2, 5], 100_000), (6, [6, 12], 500_000)];
+const ROUNDS_WITH_INVARIANTS: [u32; 3] = [1, 4, 7];
+const ROUNDS_WITH_SEQUENCES: [u32; 3] = [3, 6, 9];
+/// In the first round, the search takes so many steps for each open block, and once more for the group.
+const STEPS_PER_BLOCK: u64 = 50_000;
+/// A small program has little to find, so in no round does it take more than so many for each instruction.
+const STEPS_PER_INSTRUCTION: u64 = 40_000;
+const OBSERVED_STATES: usize = 200;
+
+#[derive(Clone, Copy)]
+pub enum Task {
+    Block(usize),
+    /// To show that no write leaves its object.
+    Bounds,
+}
+
+#[derive(Default)]
+pub struct Standing {
+    pub refuted: BTreeMap<usize, Tests>,
+    pub is_within_bounds: bool,
+    /// How many suggestions of the solver have failed to reach each block.
+    misses: BTreeMap<usize, u32>,
+}
+
+pub struct Campaign {
+    pub group: Group,
+    search: Mutex<Search>,
+    pub prover: Option<Prover>,
+    /// Made when it is first needed.
+    finder: OnceLock<Option<Harness>>,
+    standing: Mutex<Standing>,
+}
+
+fn effort(round: u32, purpose: Purpose) -> Effort {
+    let (_, iterations, steps) = EFFORTS[EFFORTS.partition_point(|effort| effort.0 <= round) - 1];
+    Effort { purpose, iterations: iterations[usize::from(purpose == Purpose::Witness)], steps }
+}
+
+impl Campaign {
+    pub(super) fn new(board: &Board, group: Group, callable: &BTreeSet<FunctionId>) -> Campaign {
+        group.blocks.iter().for_each(|&block| _ = board.unrefuted[block].fetch_add(1, Relaxed));
+        let search = Search::new(board.world, &group.subject.roots, callable, group.has_state).into();
+        Campaign { group, search, prover: None, finder: OnceLock::new(), standing: Mutex::default() }
+    }
+
+    pub fn search(&self) -> MutexGuard<'_, Search> {
+        self.search.lock().expect("no job has panicked")
+    }
+
+    pub fn standing(&self) -> MutexGuard<'_, Standing> {
+        self.standing.lock().expect("no job has panicked")
+    }
+
+    fn open(&self, board: &Board) -> Vec<usize> {
+        let standing = self.standing();
+        self.group
+            .blocks
+            .iter()
+            .copied()
+            .filter(|&block| board.is_open(block) && !standing.refuted.contains_key(&block))
+            .collect()
+    }
+
+    /// Returns whether any block is new.
+    fn publish(&self, board: &Board, search: &Search) -> bool {
+        let mut has_news = false;
+        for (block, ..) in search.witnesses() {
+            board.is_clean[block].fetch_or(search.has_clean(block), Relaxed);
+            if !board.is_reached[block].swap(true, Relaxed) {
+                board.count_decided();
+                has_news = true;
+            }
+        }
+        has_news
+    }
+
+    /// It goes on while it finds new blocks.
+    pub(super) fn explore(&self, board: &Board, machine: &mut Machine, round: u32) {
+        let refuted: BTreeSet<usize> = self.standing().refuted.keys().copied().collect();
+        let wanted = |block: usize| {
+            !board.is_clean[block].load(Relaxed)
+                && !refuted.contains(&block)
+                && board.world.program.blocks[block].obstacle.is_none()
+        };
+        let mut search = self.search();
+        loop {
+            let open = self
+                .group
+                .blocks
+                .iter()
+                .filter(|&&block| wanted(block) && board.is_open(block) && board.is_next(block))
+                .count() as u64;
+            let steps = (STEPS_PER_BLOCK * (1 + open.min(100) + self.group.size / 200))
+                << if open == 0 { round.min(3) } else { round };
+            search.explore(machine, &wanted, steps.min(STEPS_PER_INSTRUCTION * self.group.size), &board.stop);
+            if !self.publish(board, &search) {
+                return;
+            }
+        }
+    }
+
+    /// Blocks that only the bounds keep from being dead.
+    fn needs_bounds(&self, board: &Board) -> bool {
+        !self.standing().is_within_bounds
+            && self.group.blocks.iter().any(|&block| board.is_open(block) && board.unrefuted[block].load(Relaxed) == 0)
+    }
+
+    pub(super) fn tasks(&self, board: &Board) -> Vec<Task> {
+        let blocks = self.open(board).into_iter().map(Task::Block);
+        blocks.chain((!self.standing().is_within_bounds).then_some(Task::Bounds)).collect()
+    }
+
+    pub(super) fn prepare(&mut self, board: &Board, machine: &mut Machine, round: u32) {
+        let (open, world) = (self.open(board), board.world);
+        if open.is_empty()
+            && !self.needs_bounds(board)
+            && !(self.prover.is_none() && self.group.blocks.iter().any(|&block| board.is_open(block)))
+        {
+            return;
+        }
+        let has_more_effort = EFFORTS.iter().any(|effort| effort.0 == round);
+        if has_more_effort
+            && self.finder.get().is_some_and(|finder| finder.as_ref().is_none_or(|harness| harness.is_cut_short))
+        {
+            self.finder.take();
+        }
+        if self.prover.as_ref().is_none_or(|prover| has_more_effort && prover.harness.is_cut_short) {
+            let harness = translate(
+                world.program,
+                world.flow,
+                world.ranges,
+                &self.group.subject,
+                effort(round, Purpose::Proof),
+                &board.budget(round, 8.0).stop,
+            );
+            self.prover = harness.map(Prover::new).or(self.prover.take());
+        }
+        let cases: Vec<Arc<Case>> =
+            if ROUNDS_WITH_INVARIANTS.contains(&round) { self.search().cases().cloned().collect() } else { Vec::new() };
+        let Some(prover) = &mut self.prover else { return };
+        if prover.harness.corruptions.is_empty() {
+            self.standing.get_mut().expect("no job has panicked").is_within_bounds = true;
+        }
+        if ROUNDS_WITH_INVARIANTS.contains(&round) && prover.harness.cuts.iter().any(|cut| !cut.copies[0].1.is_empty())
+        {
+            let mut observed = vec![Vec::new(); prover.harness.state.len()];
+            for case in cases
+                .iter()
+                .step_by(1 + cases.len() / OBSERVED_STATES)
+                .filter(|_| !prover.harness.state.is_empty() && !board.stop.is_due())
+            {
+                if let Some(snapshot) = case.after(machine) {
+                    let values = prover.harness.state.iter().map(|cell| find::cell_value(world, snapshot, cell));
+                    observed.iter_mut().zip(values).for_each(|(seen, value)| seen.extend(value.as_ref().map(pack)));
+                }
+            }
+            let probes = open.iter().flat_map(|&block| prover.probes(block)).chain(&prover.harness.corruptions);
+            let goals: Vec<_> =
+                probes.flat_map(|probe| [prover.harness.guards.formula(probe.guard), probe.extra]).collect();
+            let budget =
+                crate::query::Budget { work: board.budget(round.min(4), 1.0).work, ..board.budget(round, 4.0) };
+            invariants::establish(&mut prover.harness, &observed, &goals, &budget);
+            prover.reopen();
+        }
+    }
+
+    pub(super) fn examine(&self, board: &Board, machine: &mut Machine, task: Task, round: u32) {
+        match (task, &self.prover) {
+            _ if board.stop.is_due() => {}
+            (Task::Bounds, Some(prover)) if self.needs_bounds(board) => {
+                let verdict = prover.refute(&prover.harness.corruptions, Some(&board.budget(round, 2.0)));
+                self.standing().is_within_bounds = matches!(verdict, Verdict::Refuted(_));
+            }
+            (Task::Block(block), prover) if board.is_open(block) => {
+                // A block within an open one mostly shares its fate.
+                let is_next = board.is_next(block);
+                let budget = (is_next || round >= 2).then(|| board.budget(round, if is_next { 1.0 } else { 0.2 }));
+                match prover.as_ref().map(|prover| (prover, prover.refute(prover.probes(block), budget.as_ref()))) {
+                    Some((_, Verdict::Refuted(tests))) => return self.refute(board, block, tests),
+                    Some((prover, Verdict::Possible(probe)))
+                        if ROUNDS_WITH_SEQUENCES.contains(&round) && find::depends_on_state(&prover.harness, probe) =>
+                    {
+                        let state = find::state_after(machine, &prover.harness, None).unwrap_or_default();
+                        let budget = board.budget(round, 1.0);
+                        if let Sequence::None = sequences::check(
+                            &prover.harness,
+                            &self.group.subject,
+                            prover.probes(block),
+                            &state,
+                            true,
+                            &budget,
+                        ) {
+                            return self.refute(board, block, Tests::new());
+                        }
+                    }
+                    _ => {}
+                }
+                if is_next {
+                    self.find(board, machine, block, round);
+                }
+            }
+            _ => {}
+        }
+    }
+
+    fn refute(&self, board: &Board, block: usize, tests: Tests) {
+        self.standing().refuted.insert(block, tests);
+        if board.unrefuted[block].fetch_sub(1, Relaxed) == 1 {
+            board.count_decided();
+        }
+    }
+
+    /// Returns whether the block is reached.
+    fn offer(
+        &self,
+        board: &Board,
+        machine: &mut Machine,
+        block: usize,
+        start: Option<Arc<Case>>,
+        steps: Steps,
+    ) -> bool {
+        let mut search = self.search();
+        search.offer(machine, start, steps, &board.stop);
+        self.publish(board, &search);
+        !board.is_open(block)
+    }
+
+    fn find(&self, board: &Board, machine: &mut Machine, block: usize, round: u32) {
+        let (world, subject) = (board.world, &self.group.subject);
+        let misses = self.standing().misses.get(&block).copied().unwrap_or(0);
+        if misses > 1 + round / 3 {
+            return;
+        }
+        let finder = self.finder.get_or_init(|| {
+            translate(
+                world.program,
+                world.flow,
+                world.ranges,
+                subject,
+                effort(round, Purpose::Witness),
+                &board.budget(round, 8.0).stop,
+            )
+        });
+        let Some(harness) = finder else { return };
+        let probes: &[Probe] = harness.probes.get(&block).map_or(&[], Vec::as_slice);
+        let near: Option<Arc<Case>> = self.search().near(block).next().cloned();
+        let starts = [near.as_ref().and_then(|case| case.before()), None];
+        let budget = board.budget(round, 1.0);
+        for start in &starts[usize::from(starts[0].is_none())..] {
+            let Some(state) = find::state_after(machine, harness, *start) else { continue };
+            // Each round begins with another of the ways.
+            for &probe in
+                probes.iter().cycle().skip(round as usize % probes.len().max(1)).take(probes.len().min(8 << round))
+            {
+                match find::solve(harness, probe, &state, &budget) {
+                    Finding::Impossible => continue,
+                    Finding::Unknown => {}
+                    Finding::Possible(values) => {
+                        for near in [near.as_ref().map(|case| case.last_call()), None]
+                            .into_iter()
+                            .skip(usize::from(near.is_none()))
+                        {
+                            let call = find::call_of(harness, subject, near, |variable| values.get(&variable));
+                            if self.offer(board, machine, block, start.cloned(), vec![(call.into(), 1)]) {
+                                return;
+                            }
+                        }
+                        *self.standing().misses.entry(block).or_default() += 1;
+                    }
+                }
+                break;
+            }
+            if ROUNDS_WITH_SEQUENCES.contains(&round)
+                && probes.first().is_some_and(|&probe| find::depends_on_state(harness, probe))
+                && let Sequence::Found(steps) =
+                    sequences::check(harness, subject, probes, &state, false, &board.budget(round, 1.0))
+                && self.offer(board, machine, block, start.cloned(), steps)
+            {
+                return;
+            }
+        }
+    }
+}
