@@ -21,19 +21,23 @@ use isat3_csyntax::IsDue;
 
 pub use ir::Program;
 use lower::{Linker, ParsedUnit};
-pub use source::{Error, Extent};
+pub use source::{Error, Extent, Listing};
 use source::{Preprocessor, Source};
-pub use survey::{Block, BlockKind};
+pub use survey::{Block, BlockKind, Origin};
 pub use target::{FloatModel, Target};
 
 /// Without a program there is nothing to report, so reading may pass the limit by this much.
 const READING_GRACE: Duration = Duration::from_millis(500);
 
 /// A file, and how it is compiled.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Default)]
 pub struct Unit {
     pub path: PathBuf,
     pub flags: Vec<String>,
+    /// With any launcher before it. If it is empty, `CC` names the compiler.
+    pub compiler: Vec<String>,
+    /// Where the compiler runs. `path` does not depend on it.
+    pub directory: Option<PathBuf>,
 }
 
 /// Without `entries`, every function with external linkage is one.
@@ -41,7 +45,7 @@ pub fn read(units: &[Unit], entries: &[String], is_due: IsDue) -> Result<Program
     let first_due = OnceLock::new();
     let is_overdue = || is_due() && first_due.get_or_init(Instant::now).elapsed() > READING_GRACE;
     let parse = |unit: &Unit| {
-        let preprocessor = Preprocessor::new(&unit.flags, &is_overdue);
+        let preprocessor = Preprocessor::new(unit, &is_overdue);
         let (source, tree) = Source::parse(&unit.path, &preprocessor)?;
         Ok(ParsedUnit { source, tree, target: Target::new(&preprocessor.macros()?, &preprocessor.flags) })
     };

@@ -72,11 +72,12 @@ impl Analysis {
         interrupt: &Interrupt,
     ) -> Result<Self, Diagnostic> {
         let stop = settings.stop_from_now(interrupt);
-        let program =
-            isat3_c::read(&[isat3_c::Unit { path: path.as_ref().into(), flags: flags.into() }], entries, &|| {
-                stop.is_due()
-            })
-            .map_err(Diagnostic::new)?;
+        let program = isat3_c::read(
+            &[isat3_c::Unit { path: path.as_ref().into(), flags: flags.into(), ..Default::default() }],
+            entries,
+            &|| stop.is_due(),
+        )
+        .map_err(Diagnostic::new)?;
         let request =
             isat3_deadcode::Request { ranges: &[], options: &settings.options, stop: &stop, progress: &|_, _| {} };
         Ok(Analysis { statuses: isat3_deadcode::analyse(&program, &request).map_err(Diagnostic::new)?, program })

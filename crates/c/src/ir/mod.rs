@@ -22,6 +22,8 @@ pub use shape::{Field, Leaf, Shape, ShapeId, Shapes};
 pub struct Program {
     /// As the preprocessor names them.
     pub files: Vec<String>,
+    /// One for each file.
+    pub listings: Vec<crate::Listing>,
     pub blocks: Vec<Block>,
     /// For each block, whether it is reported. If the user names entries, those of other functions are not.
     pub is_analysed: Vec<bool>,

@@ -80,7 +80,7 @@ fn attributes(is_packed: bool, alignment: Alignment) -> String {
 
 /// The definitions, and the checks of bit-fields.
 fn write_records(flags: &[String]) -> (String, String) {
-    let preprocessor = Preprocessor::new(flags, &|| false);
+    let preprocessor = Preprocessor::new(&crate::Unit { flags: flags.into(), ..Default::default() }, &|| false);
     let target = Target::new(&preprocessor.macros().unwrap(), &preprocessor.flags);
     let types = [
         ("_Bool", Type::Bool),

@@ -153,11 +153,7 @@ impl<'a> Lowerer<'a> {
     }
 
     pub(super) fn condition_at(&mut self, span: Span) -> ConditionId {
-        self.condition(
-            self.source
-                .spelling(Span { end: self.source.text.floor_char_boundary(span.end.min(span.start + 1000)), ..span }),
-            span.start,
-        )
+        self.condition(self.source.quote(span), span.start)
     }
 
     /// Closes the current block. The first label is for 0. Returns the outcome if it is a constant.

@@ -50,6 +50,7 @@ impl Linker {
         let mut defined = Vec::new();
         for (place, unit) in units.iter().enumerate() {
             linker.program.files.push(unit.source.name.clone());
+            linker.program.listings.push(unit.source.listing());
             defined.extend(lower(unit, Some(place), &mut linker, is_due)?);
         }
         linker.choose_entries(&defined, entries)?;

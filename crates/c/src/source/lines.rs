@@ -2,6 +2,8 @@
 //!
 //! Line markers give the *presumed* place, which `#line` changes. The *physical* line is that of the named file.
 
+use std::path::Path;
+
 use rustc_hash::FxHashMap;
 
 #[derive(Clone, Copy)]
@@ -44,6 +46,17 @@ impl Lines {
         }
         lines.list.push(current);
         lines
+    }
+
+    /// Names the files as seen from the current folder, though the compiler ran in `directory`.
+    pub fn rename(&mut self, first: &str, directory: &Path) {
+        let here = std::env::current_dir().unwrap_or_default();
+        for name in &mut self.files[1..] {
+            if let Ok(path) = directory.join(&name).canonicalize() {
+                *name = path.strip_prefix(&here).unwrap_or(&path).to_string_lossy().into();
+            }
+        }
+        self.files[0] = first.into();
     }
 
     pub fn index(&self, offset: usize) -> usize {

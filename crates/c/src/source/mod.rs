@@ -3,8 +3,10 @@
 mod columns;
 mod lines;
 mod preprocess;
+mod written;
 
 use std::fmt;
+use std::ops::Range;
 use std::path::Path;
 
 use isat3_csyntax::ast::{Node, Span, Unit};
@@ -13,6 +15,11 @@ use isat3_csyntax::{Tokens, parse, tokenize};
 use columns::Position;
 use lines::Lines;
 pub use preprocess::Preprocessor;
+use written::Written;
+pub use written::{Made, Spot, Suppression};
+
+const EXCERPT_LETTERS: usize = 100;
+const QUOTED_BYTES: usize = 1000;
 
 #[derive(Debug)]
 pub struct Error(pub String);
@@ -37,11 +44,20 @@ pub struct Extent {
     pub excerpt: String,
 }
 
+/// What reports need of a named file.
+#[derive(Clone, Debug, Default)]
+pub struct Listing {
+    /// With plain line ends. Empty for a stream.
+    pub text: String,
+    pub suppressions: Vec<Suppression>,
+}
+
 pub struct Source {
     pub text: String,
     /// The named file.
     pub name: String,
     pub pragmas: Vec<Node<String>>,
+    pub written: Written,
     lines: Lines,
     token_ends: Vec<usize>,
     /// The lines of the named file, unless it is a stream.
@@ -53,6 +69,10 @@ impl Source {
         let is_preprocessed = path.extension().is_some_and(|extension| extension == "i");
         let text = if is_preprocessed { preprocessor.read(path)? } else { preprocessor.expand(path)? };
         let mut source = Source::new(text.clone(), path);
+        if let Some(directory) = &preprocessor.directory {
+            source.name = path.to_string_lossy().into();
+            source.lines.rename(&source.name, directory);
+        }
         if is_preprocessed {
             source.name = path.to_string_lossy().into();
             (0..source.lines.list.len()).for_each(|index| source.lines.correct(index, index + 1));
@@ -62,6 +82,7 @@ impl Source {
         if let Some(renumbered) = lines::without_line_directives(&source.original).filter(|_| !is_preprocessed) {
             source.find_physical_lines(&tokens, &preprocessor.expand_instead(path, &renumbered)?, preprocessor)?;
         }
+        source.written.align(&text, &source.lines, !is_preprocessed, preprocessor.is_due);
         source.token_ends = tokens.list.iter().map(|token| token.span.end).collect();
         source.pragmas =
             tokens.pragmas.iter().map(|pragma| Node { node: pragma.node.into(), span: pragma.span }).collect();
@@ -82,8 +103,13 @@ impl Source {
         let lines = Lines::of(&text, &path.to_string_lossy());
         let bytes = if path.is_file() { std::fs::read(path).unwrap_or_default() } else { Vec::new() };
         let original = String::from_utf8_lossy(&bytes).trim_start_matches('\u{feff}').replace("\r\n", "\n");
-        let original = original.split(['\n', '\r']).map(String::from).collect();
-        Source { text, name: lines.files[0].clone(), pragmas: Vec::new(), lines, token_ends: Vec::new(), original }
+        let written = Written::new(original.replace('\r', "\n"));
+        let (name, original) = (lines.files[0].clone(), written.text.split('\n').map(String::from).collect());
+        Source { text, name, pragmas: Vec::new(), written, lines, token_ends: Vec::new(), original }
+    }
+
+    pub fn listing(&self) -> Listing {
+        Listing { text: self.written.text.clone(), suppressions: self.written.suppressions() }
     }
 
     /// `twin` is the file's expansion without `#line`. It has the same tokens, but for the values of `__LINE__`.
@@ -100,6 +126,12 @@ impl Source {
 
     pub fn is_system(&self, offset: usize) -> bool {
         self.lines.at(offset).is_system
+    }
+
+    /// Clang's line markers do not show this.
+    pub fn is_of_system_macro(&self, offset: usize) -> bool {
+        let expansion = self.written.spot(offset).and_then(|spot| spot.expansion);
+        expansion.is_some_and(|index| self.written.expansions[index].is_system)
     }
 
     pub fn is_in_main_file(&self, offset: usize) -> bool {
@@ -136,16 +168,36 @@ impl Source {
     pub fn extent(&self, Span { start, end }: Span) -> Extent {
         let last = self.token_ends.partition_point(|&token| token <= end).checked_sub(1);
         let end = last.map_or(start, |last| self.token_ends[last].max(start));
-        let (line, column, origin) = (self.line(start), self.position(start).start(), self.lines.at(start));
+        let (line, column) = (self.line(start), self.position(start).start());
         // The end may lie in an included file.
         let end = if self.is_in_main_file(end) && self.line(end) >= line { end } else { start };
         let end_line = self.line(end);
         let end_column = self.position(end).end().max(if end_line == line { column + 1 } else { 1 });
-        let presumed = (self.lines.files[origin.presumed_file].clone(), origin.presumed);
         let letters = self.text[start..end].chars().take_while(|&letter| letter != '\n');
-        let excerpt = letters.filter(|letter| !letter.is_whitespace()).take(100).collect();
-        let presumed = Some(presumed).filter(|place| place.0 != self.name || place.1 != line);
+        let excerpt = letters.filter(|letter| !letter.is_whitespace()).take(EXCERPT_LETTERS).collect();
+        Extent { line, column, end_line, end_column, presumed: self.presumed(start, line), excerpt }
+    }
+
+    /// Of some pieces of the written file, which make the text at `offset`.
+    pub fn extent_of(&self, pieces: Range<usize>, offset: usize) -> Extent {
+        let ((line, column), (end_line, end_column)) =
+            (self.written.start(pieces.start), self.written.end(pieces.end - 1));
+        let (presumed, excerpt) = (self.presumed(offset, line), self.written.excerpt(pieces));
         Extent { line, column, end_line, end_column, presumed, excerpt }
+    }
+
+    /// Of a physical line at or near `offset`.
+    fn presumed(&self, offset: usize, line: usize) -> Option<(String, usize)> {
+        let origin = self.lines.at(offset);
+        let number = origin.presumed.saturating_add(line).saturating_sub(self.line(offset));
+        Some((self.lines.files[origin.presumed_file].clone(), number))
+            .filter(|place| place.0 != self.name || number != line)
+    }
+
+    /// For messages: as the user wrote it, or else the start of its expansion.
+    pub fn quote(&self, span: Span) -> String {
+        let start = Span { end: self.text.floor_char_boundary(span.end.min(span.start + QUOTED_BYTES)), ..span };
+        self.written.quote(span).unwrap_or_else(|| self.spelling(start))
     }
 
     pub fn spelling(&self, span: Span) -> String {

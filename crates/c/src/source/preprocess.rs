@@ -1,7 +1,7 @@
 //! Runs the C compiler as a preprocessor, within the limits on time and size.
 
 use std::io::Read;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
 use std::sync::mpsc::{Receiver, RecvTimeoutError, channel};
 use std::time::Duration;
@@ -9,6 +9,7 @@ use std::time::Duration;
 use isat3_csyntax::IsDue;
 
 use super::Error;
+use crate::Unit;
 
 const MAX_BYTES: usize = 64 << 20;
 const POLL_PERIOD: Duration = Duration::from_millis(10);
@@ -16,31 +17,37 @@ const POLL_PERIOD: Duration = Duration::from_millis(10);
 /// These would write files, or change the form of the output.
 const DROPPED: [&str; 15] =
     ["-c", "-S", "-E", "-P", "-C", "-CC", "-M", "-MM", "-MD", "-MMD", "-MP", "-MG", "-dM", "-dI", "-save-temps"];
-const DROPPED_WITH_VALUE: [&str; 5] = ["-o", "-x", "-MF", "-MT", "-MQ"];
+const DROPPED_WITH_VALUE: [&str; 6] = ["-o", "-x", "-MF", "-MJ", "-MT", "-MQ"];
 
 pub struct Preprocessor<'a> {
     /// The compiler, after any launcher such as `ccache`.
     command: Vec<String>,
+    /// Where the compiler runs, if not in the current folder.
+    pub directory: Option<PathBuf>,
     /// Those in `CC`, then the user's.
     pub flags: Vec<String>,
     pub is_due: IsDue<'a>,
 }
 
 impl<'a> Preprocessor<'a> {
-    pub fn new(given: &[String], is_due: IsDue<'a>) -> Self {
+    pub fn new(unit: &Unit, is_due: IsDue<'a>) -> Self {
         let compiler = std::env::var("CC").ok().filter(|text| !text.trim().is_empty()).unwrap_or("cc".into());
-        let mut command: Vec<String> = compiler.split_whitespace().map(String::from).collect();
+        let mut command = unit.compiler.clone();
+        if command.is_empty() {
+            command.extend(compiler.split_whitespace().map(String::from));
+        }
         let own = command.split_off(1 + command[1..].iter().take_while(|word| !word.starts_with(['-', '@'])).count());
-        let (mut words, mut flags) = (own.iter().chain(given), Vec::new());
+        let (mut words, mut flags) = (own.iter().chain(&unit.flags), Vec::new());
         while let Some(word) = words.next() {
             if DROPPED_WITH_VALUE.contains(&word.as_str()) {
                 words.next();
-            } else if !DROPPED.contains(&word.as_str()) && !DROPPED_WITH_VALUE.iter().any(|flag| word.starts_with(flag))
+            } else if !DROPPED.contains(&word.as_str())
+                && !DROPPED_WITH_VALUE.iter().chain(&["-Wp,-M", "-save-temps="]).any(|flag| word.starts_with(flag))
             {
                 flags.push(word.clone());
             }
         }
-        Preprocessor { command, flags, is_due }
+        Preprocessor { command, directory: unit.directory.clone(), flags, is_due }
     }
 
     /// The `#define` lines with which every file starts.
@@ -48,8 +55,9 @@ impl<'a> Preprocessor<'a> {
         self.run(Path::new("/dev/null"), &["-dM".as_ref(), "-w".as_ref()])
     }
 
+    /// The `#define` and `#undef` lines stay in the text.
     pub fn expand(&self, path: &Path) -> Result<String, Error> {
-        self.run(path, &[])
+        self.run(path, &["-dD".as_ref()])
     }
 
     /// Expands other text as if it stood in the folder of `path`.
@@ -58,21 +66,38 @@ impl<'a> Preprocessor<'a> {
         let folder = tempfile::tempdir().map_err(failure)?;
         let copy = folder.path().join("isat3-lines.c");
         std::fs::write(&copy, text).map_err(failure)?;
-        self.run(&copy, &["-w".as_ref(), "-iquote".as_ref(), &Path::new(".").join(path).with_file_name("")])
+        self.run(
+            &copy,
+            &["-w".as_ref(), "-iquote".as_ref(), &Path::new(".").join(self.name_for_compiler(path)).with_file_name("")],
+        )
+    }
+
+    fn name_for_compiler(&self, path: &Path) -> PathBuf {
+        let looks_like_a_flag = path.as_os_str().len() > 1 && path.to_string_lossy().starts_with(['-', '@']);
+        let absolute = self.directory.as_ref().and_then(|_| std::path::absolute(path).ok());
+        absolute.unwrap_or_else(|| Path::new(if looks_like_a_flag { "." } else { "" }).join(path))
     }
 
     fn run(&self, path: &Path, extra: &[&Path]) -> Result<String, Error> {
-        let looks_like_a_flag = path.as_os_str().len() > 1 && path.to_string_lossy().starts_with(['-', '@']);
         let failure = |error: std::io::Error| {
             let compiler = self.command.join(" ");
-            Error(format!("cannot run the preprocessor '{compiler}': {error}\nisat3: set CC to a C compiler"))
+            let advice = if self.directory.is_some() {
+                "install it, or change the compile commands"
+            } else {
+                "set CC to a C compiler"
+            };
+            Error(format!("cannot run the preprocessor '{compiler}': {error}\nisat3: {advice}"))
         };
-        let mut child = Command::new(&self.command[0])
+        let mut command = Command::new(&self.command[0]);
+        if let Some(directory) = &self.directory {
+            command.current_dir(directory);
+        }
+        let mut child = command
             .args(&self.command[1..])
             .args(["-E", "-x", "c"])
             .args(extra)
             .args(&self.flags)
-            .arg(Path::new(if looks_like_a_flag { "." } else { "" }).join(path))
+            .arg(self.name_for_compiler(path))
             .stdout(Stdio::piped())
             .stderr(Stdio::piped())
             .spawn()

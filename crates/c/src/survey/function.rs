@@ -66,9 +66,9 @@ impl<'a> Surveyor<'a, '_> {
     /// `keyword` is where the construct is written. One from a system macro, such as `assert`, is not the user's.
     fn add(&mut self, kind: BlockKind, keyword: usize, opener: usize, span: Span) {
         let is_own = [keyword, span.start].iter().all(|&offset| self.source.is_in_main_file(offset));
-        if is_own && !self.is_muted && !self.source.is_system(keyword) {
+        if is_own && !self.is_muted && !self.source.is_system(keyword) && !self.source.is_of_system_macro(keyword) {
             let (function, function_start) = (self.function.0.into(), self.function.1);
-            self.survey.drafts.push(Draft { function, function_start, kind, opener, span });
+            self.survey.drafts.push(Draft { function, function_start, kind, keyword, opener, span });
         }
     }
 
@@ -124,7 +124,7 @@ fn callee(expression: &Expression) -> Option<&str> {
     if let Expression::Name(name) = &callee.node { Some(name) } else { None }
 }
 
-/// Clang does not mark the text of system macros, so `assert` is known by its call.
+/// Clang's preprocessed files do not mark the text of system macros, so `assert` is known by its call.
 fn fails_assertion(expression: &Expression) -> bool {
     callee(expression).is_some_and(|name| name.starts_with("__assert"))
 }

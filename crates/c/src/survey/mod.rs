@@ -1,6 +1,7 @@
 //! What can be read off the syntax: the blocks to report, where jumps go, and which functions cannot be followed.
 
 mod function;
+mod origin;
 
 use std::collections::BTreeMap;
 
@@ -11,6 +12,8 @@ use rustc_hash::FxHashMap;
 use crate::pragmas::Pragmas;
 use crate::source::{Error, Extent, Source};
 use crate::trust::unknown_attribute;
+pub use origin::Origin;
+use origin::Placed;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum BlockKind {
@@ -31,6 +34,10 @@ pub struct Block {
     pub function: String,
     pub kind: BlockKind,
     pub extent: Extent,
+    /// The line of its `if`, `else` or loop, or else its first.
+    pub head_line: usize,
+    /// Nothing where the expansion of macros could not be retraced.
+    pub origin: Option<Origin>,
     /// The innermost block around this one.
     pub parent: Option<usize>,
     /// Why nothing can be said of it.
@@ -42,6 +49,7 @@ struct Draft {
     function: String,
     function_start: usize,
     kind: BlockKind,
+    keyword: usize,
     opener: usize,
     span: Span,
 }
@@ -127,7 +135,7 @@ impl<'a> Survey<'a> {
         let mut drafts = std::mem::take(&mut self.drafts);
         drafts.sort_by_key(|draft| (draft.span.start, std::cmp::Reverse(draft.span.end)));
         let mut around: Vec<(usize, usize)> = Vec::new();
-        for (index, Draft { function, function_start, kind, opener, span }) in drafts.into_iter().enumerate() {
+        for (index, Draft { function, function_start, kind, keyword, opener, span }) in drafts.into_iter().enumerate() {
             in_time(is_due)?;
             let Span { start, end } = span;
             let is_way_in = |(_, switch): &(&usize, &Option<usize>)| switch.is_none_or(|switch| switch < start);
@@ -135,11 +143,15 @@ impl<'a> Survey<'a> {
                 self.labels.range(start + 1..end.max(start + 1)).take_while(|_| kind != BlockKind::Function);
             let end = inside.find(is_way_in).map_or(end, |(&label, _)| label);
             while around.pop_if(|outer| outer.1 <= start).is_some() {}
+            let Placed { origin, extent, head_line } =
+                origin::place(source, kind, keyword, opener, Span { start, end });
             self.blocks.push(Block {
                 unit: 0,
                 function,
                 kind,
-                extent: source.extent(Span { start, end }),
+                extent,
+                head_line,
+                origin,
                 parent: around.last().map(|outer| outer.0),
                 obstacle: self.obstacles.get(&function_start).map(|what| not_followed(what)),
             });
