@@ -43,9 +43,10 @@ fn run(folder: &tempfile::TempDir, command: &str) -> Finished {
     run.start().finish()
 }
 
-/// Without times, and with one word for all counters.
+/// Without times and the causes of dead code, and with one word for all counters.
 fn steady(text: &str) -> String {
     let text = Regex::new(r"user time \d+\.\d{6} seconds").unwrap().replace_all(text, "user time");
+    let text = Regex::new(r".*: note: to get there, .*\n").unwrap().replace_all(&text, "");
     Regex::new(r"(statistic \w+ = \d+\n)+").unwrap().replace_all(&text, "statistics\n").into()
 }
 

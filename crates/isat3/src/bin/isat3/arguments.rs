@@ -36,6 +36,10 @@ pub struct Arguments {
     #[arg(required_unless_present_any = ["generate", "smt2", "preprocessor_flags"])]
     file: Option<PathBuf>,
 
+    /// Further C files of the program; after compile_commands.json, the files or folders to take from it
+    #[arg(value_name = "MORE", help_heading = "Dead code")]
+    pub more_files: Vec<PathBuf>,
+
     /// Print the manual page, or completions for a shell
     #[arg(long, value_name = "WHAT", value_parser = ["man", "bash", "zsh", "fish"], exclusive = true)]
     generate: Option<String>,
@@ -140,7 +144,7 @@ pub struct Arguments {
     #[arg(long, hide = true, value_delimiter = ',')]
     testing: Vec<String>,
 
-    /// Read FILE as C, and report which of its blocks are dead
+    /// Read FILE as C, or as compile_commands.json, and report which blocks are dead
     #[arg(long, help_heading = "Dead code", conflicts_with_all = ["isat_solver", "table", "csv", "plot", "invariant"])]
     pub dead_code: bool,
 
@@ -148,11 +152,27 @@ pub struct Arguments {
     #[arg(long, value_name = "FUNCTION", help_heading = "Dead code", requires = "dead_code")]
     pub entry: Vec<String>,
 
+    /// Read entries and the ranges of inputs from this TOML file
+    #[arg(long, value_name = "FILE", help_heading = "Dead code", requires = "dead_code")]
+    pub inputs: Option<PathBuf>,
+
+    /// Report only the findings that this baseline lacks
+    #[arg(long, value_name = "FILE", help_heading = "Dead code", requires = "dead_code")]
+    pub baseline: Option<PathBuf>,
+
+    /// Write all findings as a baseline
+    #[arg(long, value_name = "FILE", help_heading = "Dead code", requires = "dead_code")]
+    pub write_baseline: Option<PathBuf>,
+
+    /// Write the source, marked by status, as one HTML page
+    #[arg(long, value_name = "FILE", help_heading = "Dead code", requires = "dead_code")]
+    pub html: Option<PathBuf>,
+
     /// Print a SARIF 2.1.0 log, and nothing else
     #[arg(long, help_heading = "Dead code", requires = "dead_code", conflicts_with = "json")]
     pub sarif: bool,
 
-    /// Exit with 2 if a block is dead
+    /// Exit with 2 if dead code is reported
     #[arg(long, help_heading = "Dead code", requires = "dead_code")]
     pub fail_on_dead: bool,
 
@@ -184,10 +204,11 @@ impl Arguments {
         if self.file.is_none() && !self.preprocessor_flags.is_empty() {
             self.file = Some(self.preprocessor_flags.remove(0).into());
         }
-        match self.preprocessor_flags.first().filter(|_| !self.dead_code) {
+        let more_files = self.more_files.iter().map(|path| path.display().to_string());
+        match more_files.chain(self.preprocessor_flags.clone()).next().filter(|_| !self.dead_code) {
             Some(extra) => Err(Self::command().error(
                 clap::error::ErrorKind::UnknownArgument,
-                format!("unexpected argument '{extra}': flags after the file and '--' need --dead-code"),
+                format!("unexpected argument '{extra}': further files, and flags after '--', need --dead-code"),
             )),
             None => Ok(self),
         }

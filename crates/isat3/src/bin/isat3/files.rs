@@ -37,7 +37,7 @@ pub fn print(text: &[u8]) -> Result<(), String> {
     }
 }
 
-fn write(path: &Path, contents: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> Result<(), String> {
+pub fn write(path: &Path, contents: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> Result<(), String> {
     let written = std::fs::File::create(path)
         .map(io::BufWriter::new)
         .and_then(|mut out| contents(&mut out).and_then(|()| out.flush()));

@@ -1,6 +1,8 @@
 //! The progress line that long runs show on a terminal.
 
 use std::io::{self, IsTerminal, Write};
+use std::sync::mpsc::{RecvTimeoutError, channel};
+use std::thread;
 use std::time::{Duration, Instant};
 
 const FIRST_AFTER: Duration = Duration::from_secs(1);
@@ -19,11 +21,33 @@ impl StatusLine {
         StatusLine { started: Instant::now(), due: io::stderr().is_terminal().then_some(FIRST_AFTER), is_shown: false }
     }
 
+    /// Keeps the line up to date while `work` runs, which prints nothing.
+    pub fn during<T>(describe: impl Fn() -> String + Sync, work: impl FnOnce() -> T) -> T {
+        let (mut line, (running, has_ended), describe) = (StatusLine::new(), channel::<()>(), &describe);
+        thread::scope(|scope| {
+            let _running = running;
+            if line.due.is_some() {
+                _ = thread::Builder::new().spawn_scoped(scope, move || {
+                    while has_ended.recv_timeout(PERIOD / 2) == Err(RecvTimeoutError::Timeout) {
+                        line.show(describe);
+                    }
+                    line.clear();
+                });
+            }
+            work()
+        })
+    }
+
     pub fn update(&mut self, depth: Option<usize>, conflicts: u64) {
+        self.show(|| {
+            format!("{}{conflicts} conflicts", depth.map(|depth| format!("depth {depth}, ")).unwrap_or_default())
+        });
+    }
+
+    fn show(&mut self, describe: impl FnOnce() -> String) {
         if self.due.is_some_and(|due| self.started.elapsed() >= due) {
-            let (elapsed, depth) =
-                (self.started.elapsed(), depth.map(|depth| format!("depth {depth}, ")).unwrap_or_default());
-            _ = write!(io::stderr(), "{ERASE}{depth}{conflicts} conflicts, {:.1} s", elapsed.as_secs_f64());
+            let elapsed = self.started.elapsed();
+            _ = write!(io::stderr(), "{ERASE}{}, {:.1} s", describe(), elapsed.as_secs_f64());
             (self.due, self.is_shown) = (Some(elapsed + PERIOD), true);
         }
     }
