@@ -1,7 +1,12 @@
 //! `--dead-code`, against marked programs and against the C compiler.
 
+mod findings;
+mod macros;
+mod page;
 mod places;
+mod projects;
 mod random;
+mod support;
 mod targets;
 
 use std::fs;
