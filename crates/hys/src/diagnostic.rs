@@ -4,6 +4,7 @@ use std::fmt;
 
 /// How many characters of the source line are shown on each side of the place.
 const CONTEXT: usize = 70;
+const LONGEST_MESSAGE: usize = 400;
 const LONGEST_QUOTE: usize = 64;
 pub(crate) const LINE_ENDS: [char; 2] = ['\n', '\r'];
 
@@ -22,6 +23,12 @@ pub struct Diagnostic {
 }
 
 impl Diagnostic {
+    /// A message from the reader of another language, which may quote any of its input.
+    pub fn at(line: usize, column: usize, message: &str) -> Self {
+        let message = harmless(&shortened(message, LONGEST_MESSAGE));
+        Diagnostic { line, column, message, suggestion: None, is_warning: false, excerpt: String::new(), caret: 0 }
+    }
+
     /// The complete text for standard error, ending in a newline.
     pub fn render(&self, file_name: &str) -> String {
         let Diagnostic { line, column, message, excerpt, .. } = self;

@@ -13,6 +13,11 @@ impl Diagnostic {
         Diagnostic { text: format!("isat3: {message}") }
     }
 
+    pub(crate) fn in_vmt(name: &str, fault: &isat3_smtlib::Fault) -> Self {
+        let isat3_smtlib::Position { line, column } = fault.place;
+        Self::in_file(name, &isat3_hys::Diagnostic::at(line as usize, column as usize, &fault.message))
+    }
+
     pub(crate) fn in_file(name: &str, diagnostic: &isat3_hys::Diagnostic) -> Self {
         Diagnostic { text: diagnostic.render(name).trim_end().to_owned() }
     }

@@ -7,7 +7,7 @@ use std::sync::Arc;
 
 use isat3_host::with_default_floats;
 use isat3_hys::{Dialect, Guard, MAX_FILE_BYTES, Steering};
-use isat3_term::{Problem, Terms};
+use isat3_term::{Problem, System, Terms};
 
 use crate::Diagnostic;
 
@@ -29,6 +29,15 @@ pub struct Model {
     warnings: Vec<Diagnostic>,
     /// The text that the model was read from, if any.
     source: Arc<SourceText>,
+    pub(crate) vmt: Option<VmtParts>,
+}
+
+/// What a VMT file has beyond its system.
+#[derive(Clone)]
+pub(crate) struct VmtParts {
+    /// So many of the system's variables are the file's own.
+    pub declared: usize,
+    pub firm: Option<System>,
 }
 
 #[derive(Default)]
@@ -39,35 +48,48 @@ struct SourceText {
 
 impl Model {
     pub(crate) fn new(terms: Terms, problem: Problem) -> Self {
-        Model { terms, problem, warnings: Vec::new(), source: Arc::default() }
+        Model { terms, problem, warnings: Vec::new(), source: Arc::default(), vmt: None }
     }
 
     /// Reads a model from a file.
     pub fn open(path: impl AsRef<Path>, syntax: Syntax) -> Result<Self, Diagnostic> {
-        let name = path.as_ref().to_string_lossy();
-        let file = File::open(path.as_ref()).map_err(|error| io_failure("opening", &name, &error))?;
-        Self::read(&name, file, syntax)
+        Self::read(&path.as_ref().to_string_lossy(), open_file(path.as_ref())?, syntax)
     }
 
     /// Reads a model from `source`, which diagnostics call `name`.
     pub fn read(name: &str, source: impl Read, syntax: Syntax) -> Result<Self, Diagnostic> {
-        let mut bytes = Vec::new();
-        // One byte past the limit is enough for the decoder to refuse the input.
-        let mut limited = source.take(MAX_FILE_BYTES as u64 + 1);
-        limited.read_to_end(&mut bytes).map_err(|error| io_failure("reading", name, &error))?;
-
+        let text = read_text(name, source)?;
         let mut terms = Terms::new();
         let dialect = Dialect { extended: syntax == Syntax::Extended };
-        let text = isat3_hys::decode(&bytes).map_err(|error| Diagnostic::in_file(name, &error))?;
         let parsed = with_default_floats(|_| isat3_hys::read(&text, dialect, &mut terms))
             .map_err(|error| Diagnostic::in_file(name, &error))?;
-        log::debug!("read {} bytes into {} terms", bytes.len(), terms.len());
+        log::debug!("read {} bytes into {} terms", text.len(), terms.len());
         let warnings = parsed.warnings.iter().map(|warning| Diagnostic::in_file(name, warning)).collect();
         Ok(Model {
             terms,
             problem: parsed.problem,
             warnings,
             source: Arc::new(SourceText { text, steering: parsed.steering }),
+            vmt: None,
+        })
+    }
+
+    /// Reads a transition system from a VMT-LIB file, as [`read_vmt`](Self::read_vmt) does.
+    pub fn open_vmt(path: impl AsRef<Path>, property: Option<u32>) -> Result<Self, Diagnostic> {
+        Self::read_vmt(&path.as_ref().to_string_lossy(), open_file(path.as_ref())?, property)
+    }
+
+    /// Reads a transition system in VMT-LIB. Its target is that the `:invar-property` with this number fails,
+    /// by default the one with the lowest.
+    pub fn read_vmt(name: &str, source: impl Read, property: Option<u32>) -> Result<Self, Diagnostic> {
+        let text = read_text(name, source)?;
+        let isat3_systems::vmt::Model { terms, system, firm, declared, warnings } =
+            with_default_floats(|_| isat3_systems::vmt::read(&text, property))
+                .map_err(|fault| Diagnostic::in_vmt(name, &fault))?;
+        Ok(Model {
+            warnings: warnings.iter().map(|fault| Diagnostic::in_vmt(name, fault)).collect(),
+            vmt: Some(VmtParts { declared, firm }),
+            ..Model::new(terms, Problem::System(system))
         })
     }
 
@@ -88,6 +110,18 @@ impl Model {
     pub fn is_system(&self) -> bool {
         matches!(self.problem, Problem::System(_))
     }
+}
+
+fn open_file(path: &Path) -> Result<File, Diagnostic> {
+    File::open(path).map_err(|error| io_failure("opening", &path.to_string_lossy(), &error))
+}
+
+fn read_text(name: &str, source: impl Read) -> Result<String, Diagnostic> {
+    let mut bytes = Vec::new();
+    // One byte past the limit is enough for the decoder to refuse the input.
+    let mut limited = source.take(MAX_FILE_BYTES as u64 + 1);
+    limited.read_to_end(&mut bytes).map_err(|error| io_failure("reading", name, &error))?;
+    isat3_hys::decode(&bytes).map_err(|error| Diagnostic::in_file(name, &error))
 }
 
 fn io_failure(action: &str, name: &str, error: &io::Error) -> Diagnostic {

@@ -1,6 +1,6 @@
 //! What comes with the verdict SAFE.
 
-use isat3_bmc::{Argument, Caveat, Proof};
+use isat3_bmc::{Argument, Caveat, Proof, Task};
 use isat3_term::{System, Term};
 
 use crate::Diagnostic;
@@ -21,7 +21,19 @@ pub(crate) fn invariant_text(system: &System, proof: &Proof) -> Option<String> {
     ))
 }
 
-pub(crate) fn warning(caveat: Caveat) -> Diagnostic {
+/// Where no ranges are declared, those of bit-vectors cut no run off.
+pub(crate) fn caveat(task: &Task, proof: &Proof, declares_ranges: bool) -> Option<Diagnostic> {
+    match proof.argument {
+        _ if declares_ranges => task.caveat(proof).map(warning),
+        Argument::RunsEnd(0) => Some(Diagnostic::new("warning: SAFE holds only because there is no initial state")),
+        Argument::RunsEnd(depth) => Some(Diagnostic::new(format_args!(
+            "warning: SAFE, but no run reaches depth {depth}: each comes to a state without a successor"
+        ))),
+        Argument::Induction(_) => None,
+    }
+}
+
+fn warning(caveat: Caveat) -> Diagnostic {
     Diagnostic::new(match caveat {
         Caveat::RunsEnd(0) => {
             "warning: SAFE holds only because no state satisfies INIT within the declared ranges".into()

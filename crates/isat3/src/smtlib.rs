@@ -63,6 +63,8 @@ fn run_script(
     let (options, stop) = (settings.options.clone(), settings.stop_from_now(interrupt));
     let script = isat3_script::Script {
         options,
+        depths: settings.depths,
+        seeks_proofs: !settings.skips_proofs,
         stop,
         time_limit: settings.time_limit,
         is_dialogue: on_error == OnError::Continue,

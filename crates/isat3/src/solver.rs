@@ -87,7 +87,9 @@ impl Solver {
             stop,
             work_limit: self.settings.work_limit,
         };
-        let report = task.check(terms, &mut |event| {
+        let vmt = self.model.vmt.as_ref();
+        let shown = &system.variables[..vmt.map_or(system.variables.len(), |vmt| vmt.declared)];
+        let report = isat3_systems::check_firmly(&task, vmt.and_then(|vmt| vmt.firm.as_ref()), terms, &mut |event| {
             observe(match event {
                 DepthEvent::Skipped(depth) => Progress::Depth { depth, verdict: Verdict::Unknown },
                 DepthEvent::Refuted(depth) => Progress::Depth { depth, verdict: Verdict::Unsatisfiable },
@@ -98,11 +100,11 @@ impl Solver {
         let (verdict, rows) = match report.outcome {
             isat3_bmc::Outcome::Safe(proof) => {
                 (invariant, caveat) =
-                    (safety::invariant_text(system, &proof), task.caveat(&proof).map(safety::warning));
+                    (safety::invariant_text(system, &proof), safety::caveat(&task, &proof, vmt.is_none()));
                 (Verdict::Safe, Vec::new())
             }
             isat3_bmc::Outcome::Unsafe(strength, trace) => {
-                (satisfiable(terms, system.variables.iter().map(|variable| variable.current), strength), trace)
+                (satisfiable(terms, shown.iter().map(|variable| variable.current), strength), trace)
             }
             isat3_bmc::Outcome::Candidate(trace) => (Verdict::Candidate, trace),
             isat3_bmc::Outcome::Unknown => (Verdict::Unknown, Vec::new()),
@@ -111,7 +113,7 @@ impl Solver {
         if let Some(depth) = trace_depth {
             observe(Progress::Depth { depth, verdict });
         }
-        let columns = system.variables.iter().map(|state| column(terms, state.current, state.next.is_some())).collect();
+        let columns = shown.iter().map(|state| column(terms, state.current, state.next.is_some())).collect();
         let depth = trace_depth.or(Some(report.depth));
         Outcome {
             verdict: verdict.of_system(),
@@ -151,5 +153,5 @@ fn satisfiable(terms: &Terms, mut variables: impl Iterator<Item = Term>, strengt
 
 fn column(terms: &Terms, variable: Term, changes: bool) -> Column {
     let Variable { name, sort, .. } = terms.as_variable(variable).expect("a problem declares only variables");
-    Column { name: name.clone(), changes, is_integer: *sort == Sort::Int }
+    Column { name: name.replace(char::is_control, "?"), changes, is_integer: *sort == Sort::Int }
 }

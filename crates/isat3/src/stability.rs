@@ -63,6 +63,9 @@ pub fn check(
     let distance = with_default_floats(|_| constant(distance)).ok_or_else(|| {
         Diagnostic::new(format_args!("the distance must be a number of at least 0, not {distance:?}"))
     })?;
+    if model.vmt.is_some() {
+        return Err(Diagnostic::new("the stability of guards can be examined only in a .hys model"));
+    }
     let (guards, stop) = (model.guards(), settings.stop_from_now(interrupt));
     let mut statuses: Vec<Option<Status>> = vec![None; guards.len()];
     for work in ROUNDS {

@@ -3,6 +3,7 @@
 
 use isat3_smtlib::Elaborator;
 use isat3_solver::{Options, Stack, Statistics};
+use isat3_systems::horn::Clause;
 use isat3_term::{Term, Terms};
 use rustc_hash::FxHashSet;
 
@@ -48,6 +49,7 @@ impl Dependencies {
 /// The state at a push.
 struct PushPoint {
     formulas: usize,
+    clauses: usize,
     texts: usize,
     dependencies: DependencyMark,
     loss: Option<&'static str>,
@@ -62,6 +64,10 @@ pub struct Assertion {
 pub struct Assertions {
     pub stack: Stack,
     pub formulas: Vec<Assertion>,
+    /// In the logic HORN, these take the place of the formulas.
+    pub clauses: Vec<Clause>,
+    /// Of the last check of the clauses.
+    pub clause_statistics: Option<Statistics>,
     /// The script's own, as written.
     pub texts: Vec<String>,
     pub dependencies: Dependencies,
@@ -76,7 +82,19 @@ pub struct Assertions {
 impl Assertions {
     pub fn new(options: Options) -> Self {
         let (formulas, texts, dependencies, lemmas, levels) = Default::default();
-        Assertions { stack: Stack::new(options), formulas, texts, dependencies, loss: None, lemmas, levels, pops: 0 }
+        let (clauses, clause_statistics) = Default::default();
+        Assertions {
+            stack: Stack::new(options),
+            formulas,
+            clauses,
+            clause_statistics,
+            texts,
+            dependencies,
+            loss: None,
+            lemmas,
+            levels,
+            pops: 0,
+        }
     }
 
     pub fn height(&self) -> usize {
@@ -84,7 +102,7 @@ impl Assertions {
     }
 
     pub fn statistics(&self) -> Statistics {
-        self.stack.statistics()
+        self.clause_statistics.clone().unwrap_or_else(|| self.stack.statistics())
     }
 
     pub fn assert(&mut self, elaborator: &Elaborator, formula: Term, label: Option<String>) {
@@ -100,14 +118,21 @@ impl Assertions {
     }
 
     pub fn push(&mut self) {
-        let (formulas, texts) = (self.formulas.len(), self.texts.len());
-        self.levels.push(PushPoint { formulas, texts, dependencies: self.dependencies.mark(), loss: self.loss });
+        let (formulas, clauses, texts) = (self.formulas.len(), self.clauses.len(), self.texts.len());
+        self.levels.push(PushPoint {
+            formulas,
+            clauses,
+            texts,
+            dependencies: self.dependencies.mark(),
+            loss: self.loss,
+        });
         self.stack.push();
     }
 
     pub fn pop(&mut self, terms: &mut Terms) {
         let Some(level) = self.levels.pop() else { return };
         self.formulas.truncate(level.formulas);
+        self.clauses.truncate(level.clauses);
         self.texts.truncate(level.texts);
         self.dependencies.undo(level.dependencies);
         (self.loss, self.lemmas) = (level.loss, FxHashSet::default());

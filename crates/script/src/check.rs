@@ -1,6 +1,6 @@
 //! `check-sat`: solve, and add lemmas until a solution treats unspecified results and powers as it must.
 
-use isat3_smtlib::{Checked, FaultCause, Sexp};
+use isat3_smtlib::{Checked, Dialect, FaultCause, Sexp};
 use isat3_solver::{Answer, Limit};
 use rustc_hash::FxHashSet;
 
@@ -21,6 +21,7 @@ impl Interpreter<'_> {
             .map(|sexp| Ok(Assumption { text: sexp.to_string(), formula: self.elaborator.formula(sexp)? }));
         let last = match assumed.collect::<Checked<Vec<_>>>() {
             Err(fault) if fault.cause != FaultCause::Stopped => return Err(fault),
+            Ok(_) if self.elaborator.dialect == Dialect::Horn => self.solve_clauses(),
             Ok(assumed) if !self.stop.is_due() || self.assertions.loss.is_none() => self.solve(assumed),
             _ => LastCheck::Unknown(self.why_stopped(), None),
         };
@@ -41,8 +42,8 @@ impl Interpreter<'_> {
             self.comments.push("the memory limit was reached".into());
         }
         Ok(match self.last {
-            LastCheck::Sat(_) => "sat",
-            LastCheck::Unsat(_) => "unsat",
+            LastCheck::Sat(_) | LastCheck::Invariant(..) => "sat",
+            LastCheck::Unsat(_) | LastCheck::Derivation => "unsat",
             _ => "unknown",
         }
         .into())

@@ -4,8 +4,10 @@ use std::io::{self, BufRead, Write};
 use std::rc::Rc;
 use std::time::{Duration, Instant};
 
-use isat3_smtlib::{Checked, Elaborator, Fault, FaultCause, Reader, ScopeMark, Sexp, labels, quoted_text};
+use isat3_bmc::Proof;
+use isat3_smtlib::{Checked, Dialect, Elaborator, Fault, FaultCause, Reader, ScopeMark, Sexp, labels, quoted_text};
 use isat3_solver::Stop;
+use isat3_systems::horn::{Clause, Encoding};
 
 use crate::assertions::Assertions;
 use crate::channels::Channel;
@@ -21,6 +23,10 @@ pub enum LastCheck {
     Nothing,
     Sat(ScriptModel),
     Unsat(UnsatCore),
+    /// Horn clauses are satisfiable.
+    Invariant(#[expect(dead_code)] Box<Encoding>, #[expect(dead_code)] Box<Proof>),
+    /// Horn clauses are unsatisfiable.
+    Derivation,
     /// With the reason, and the values that came nearest to a solution.
     Unknown(&'static str, Option<ScriptModel>),
 }
@@ -160,6 +166,9 @@ impl<'a> Interpreter<'a> {
         let Some([_, arguments @ ..]) = command.items().filter(|_| !name.is_empty()) else {
             return Err(command.fault(format_args!("expected a command in brackets, found {command}")));
         };
+        if name == "set-logic" && command.mentions("HORN") && !self.assertions.formulas.is_empty() {
+            return Err(command.fault("the logic HORN must be set before anything is asserted"));
+        }
         if self.elaborator.declare(command)? {
             return Ok(None);
         }
@@ -177,6 +186,11 @@ impl<'a> Interpreter<'a> {
                 *self = Interpreter { has_promised_exit: self.has_promised_exit, ..Interpreter::new(self.script) };
                 return Ok(prints_success.then(|| "success".into()));
             }
+            ("check-sat-assuming" | "get-value" | "get-assignment" | "get-unsat-core" | "get-unsat-assumptions", _)
+                if self.elaborator.dialect == Dialect::Horn =>
+            {
+                return Err(command.fault(format_args!("{name} is not supported in the logic HORN")));
+            }
             ("check-sat", []) => return self.check(&[]).map(Some),
             ("check-sat-assuming", [assumptions]) => return self.check(assumptions.list()?).map(Some),
             _ => return self.query(command, name, arguments).map(Some),
@@ -185,16 +199,19 @@ impl<'a> Interpreter<'a> {
     }
 
     fn assert(&mut self, sexp: &Sexp) -> Checked<()> {
-        match self.elaborator.formula(sexp) {
+        let added = if self.elaborator.dialect == Dialect::Horn {
+            Clause::read(&mut self.elaborator, sexp).map(|clause| self.assertions.clauses.push(clause))
+        } else {
+            let annotated = sexp.items().filter(|items| items.first().and_then(Sexp::word) == Some("!"));
+            let label = annotated.and_then(|items| labels(items).next()).map(Sexp::to_string);
+            self.elaborator.formula(sexp).map(|formula| self.assertions.assert(&self.elaborator, formula, label))
+        };
+        match added {
             Err(fault) if fault.cause == FaultCause::Stopped => {
                 self.note_loss(&fault);
                 self.elaborator.disable_labels(sexp, &Rc::new(fault));
             }
-            formula => {
-                let annotated = sexp.items().filter(|items| items.first().and_then(Sexp::word) == Some("!"));
-                let label = annotated.and_then(|items| labels(items).next());
-                self.assertions.assert(&self.elaborator, formula?, label.map(Sexp::to_string));
-            }
+            added => added?,
         }
         self.assertions.texts.push(sexp.to_string());
         self.last = LastCheck::Nothing;
@@ -227,9 +244,9 @@ impl<'a> Interpreter<'a> {
         self.marks.clear();
         (self.assertions, self.last) = (Assertions::new(self.script.options.clone()), LastCheck::Nothing);
         if !self.options.is_on(":global-declarations") {
-            let logic = self.elaborator.logic.take();
+            let (logic, dialect) = (self.elaborator.logic.take(), self.elaborator.dialect);
             (self.elaborator, self.lacks_names) = (Elaborator::default(), false);
-            self.elaborator.logic = logic;
+            (self.elaborator.logic, self.elaborator.dialect) = (logic, dialect);
         }
     }
 }

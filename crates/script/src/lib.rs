@@ -4,6 +4,7 @@ mod assertions;
 mod channels;
 mod check;
 mod cores;
+mod horn;
 mod interpreter;
 mod laws;
 mod model;
@@ -13,10 +14,14 @@ mod queries;
 use std::io::{self, BufRead, Write};
 use std::time::Duration;
 
+use isat3_bmc::Depths;
 use isat3_solver::{Options, Statistics, Stop};
 
 pub struct Script {
     pub options: Options,
+    /// These two are for Horn clauses.
+    pub depths: Depths,
+    pub seeks_proofs: bool,
     pub stop: Stop,
     /// For each check, together with the commands that lead up to it.
     pub time_limit: Option<Duration>,

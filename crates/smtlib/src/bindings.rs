@@ -12,6 +12,8 @@ use crate::sorts::{Type, Typed};
 pub enum Binding {
     Value(Typed),
     Function(Rc<DefinedFunction>),
+    /// An index of `Elaborator::predicates`.
+    Predicate(usize),
     /// Any use of it fails in this way.
     Unusable(Rc<Fault>),
 }

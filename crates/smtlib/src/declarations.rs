@@ -1,6 +1,7 @@
 //! The commands that declare and define, which mean the same in every dialect.
 
 use crate::bindings::SortBody;
+use crate::dialects::Dialect;
 use crate::elaborator::Elaborator;
 use crate::fault::{Checked, FaultCause};
 use crate::sexp::Sexp;
@@ -10,7 +11,15 @@ impl Elaborator {
     pub fn declare(&mut self, command: &Sexp) -> Checked<bool> {
         let Some([name, arguments @ ..]) = command.items() else { return Ok(false) };
         match (name.word().unwrap_or_default(), arguments) {
-            ("set-logic", [logic]) => self.logic = Some(logic.to_string()),
+            ("set-logic", [logic]) => {
+                self.logic = Some(logic.to_string());
+                if logic.word() == Some("HORN") && self.dialect == Dialect::Script {
+                    if !self.declared.is_empty() {
+                        return Err(command.fault("the logic HORN must be set before anything is declared"));
+                    }
+                    self.dialect = Dialect::Horn;
+                }
+            }
             ("declare-const", [name, sort]) => self.declare_function(name, &[], sort)?,
             ("declare-fun", [name, parameters, sort]) => self.declare_function(name, parameters.list()?, sort)?,
             ("declare-sort" | "declare-sort-parameter", [name, arity @ ..]) if arity.len() <= 1 => {

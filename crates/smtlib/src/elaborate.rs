@@ -1,6 +1,7 @@
 //! S-expressions to terms: binders, annotations and names. The theories do the operators.
 
 use crate::bindings::{Binding, Label};
+use crate::dialects::Dialect;
 use crate::elaborator::Elaborator;
 use crate::fault::{Checked, FaultCause};
 use crate::reader::MAX_NESTING;
@@ -51,6 +52,9 @@ impl Elaborator {
             }
             (Some("!"), [inner, attributes @ ..]) => {
                 let value = self.term(inner)?;
+                if self.dialect == Dialect::Vmt {
+                    self.keep_annotations(value, attributes)?;
+                }
                 for label in labels(attributes).filter(|_| self.horizon.is_none()).collect::<Vec<_>>() {
                     self.bind(label, Binding::Value(value))?;
                     self.labels.extend(
@@ -81,6 +85,7 @@ impl Elaborator {
     fn application(&mut self, head: &Sexp, rest: &[Sexp]) -> Checked<Typed> {
         match head.items().is_none().then(|| self.symbol(head.symbol().ok()?)).flatten().cloned() {
             Some(Binding::Function(function)) => self.expand(head, &function, rest),
+            Some(Binding::Predicate(predicate)) => self.apply_predicate(head, predicate, rest),
             Some(Binding::Value(value)) if rest.is_empty() => Ok(value),
             Some(Binding::Unusable(fault)) => Err(fault.moved_to(head.place)),
             _ => {
@@ -103,6 +108,7 @@ impl Elaborator {
                 (Some(value), _) | (None, Some(Binding::Value(value))) => return Ok(*value),
                 (None, Some(Binding::Function(_))) => return Err(sexp.fault(format_args!("{sexp} needs arguments"))),
                 (None, Some(Binding::Unusable(fault))) => return Err(fault.moved_to(sexp.place)),
+                (None, Some(&Binding::Predicate(predicate))) => return self.apply_predicate(sexp, predicate, &[]),
                 (None, None) => {}
             }
         }

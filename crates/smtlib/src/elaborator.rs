@@ -7,6 +7,7 @@ use isat3_term::{Term, TermMap, Variable};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::bindings::{Application, Binding, Declared, Label, SortBody, Unspecified};
+use crate::dialects::{Annotation, Atom, Dialect, Predicate};
 use crate::fault::{Checked, Fault};
 use crate::sexp::Sexp;
 use crate::sorts::{Type, Typed};
@@ -48,6 +49,13 @@ pub struct ScopeMark {
 pub struct Elaborator {
     pub fold: Folder,
     pub logic: Option<String>,
+    pub dialect: Dialect,
+    /// Those that the caller has yet to take.
+    pub annotations: Vec<Annotation>,
+    /// These, the atoms and the constants outlive a pop.
+    pub predicates: Vec<Predicate>,
+    pub atoms: TermMap<Atom>,
+    pub(crate) constants: TermMap<Type>,
     symbols: FxHashMap<String, BindingEntry>,
     /// That of the function whose body is being read.
     pub(crate) horizon: Option<usize>,

@@ -26,8 +26,8 @@ pub enum FaultCause {
 #[derive(Clone, Debug)]
 pub struct Fault {
     pub cause: FaultCause,
-    place: Position,
-    message: String,
+    pub place: Position,
+    pub message: String,
 }
 
 pub type Checked<T> = Result<T, Fault>;

@@ -3,6 +3,7 @@
 use std::rc::Rc;
 
 use crate::bindings::{Binding, Declared, DefinedFunction, FormalParameter};
+use crate::dialects::Dialect;
 use crate::elaborate::labels;
 use crate::elaborator::Elaborator;
 use crate::fault::{Checked, Fault, FaultCause};
@@ -14,7 +15,18 @@ use crate::values::plain_value;
 const MAX_CALLS: usize = 1_000_000;
 
 impl Elaborator {
+    pub fn declare_constant(&mut self, name: &Sexp, ty: Type) -> Checked<()> {
+        let value = self.variable(name.symbol()?, ty);
+        self.bind(name, Binding::Value(value))?;
+        self.constants.insert(value.term, ty);
+        self.declared.push(Declared::Constant(name.to_string(), value));
+        Ok(())
+    }
+
     pub(crate) fn declare_function(&mut self, name: &Sexp, parameters: &[Sexp], result: &Sexp) -> Checked<()> {
+        if self.dialect == Dialect::Horn {
+            return self.declare_predicate(name, parameters, result);
+        }
         let sorts: Vec<Checked<Type>> = parameters.iter().chain([result]).map(|sort| self.sort(sort, &[])).collect();
         if let Some(fault) =
             sorts.iter().flat_map(|sort| sort.as_ref().err()).find(|it| it.cause != FaultCause::Foreign)
@@ -22,14 +34,13 @@ impl Elaborator {
             return Err(fault.clone());
         }
         let fault = match &sorts[..] {
-            [Ok(ty)] => {
-                let value = self.variable(name.symbol()?, *ty);
-                self.declared.push(Declared::Constant(name.to_string(), value));
-                return self.bind(name, Binding::Value(value));
-            }
+            [Ok(ty)] => return self.declare_constant(name, *ty),
             [Err(fault)] => fault.clone(),
             _ => name.fault("uninterpreted functions are not supported").because(FaultCause::Foreign),
         };
+        if self.dialect == Dialect::Vmt {
+            return Err(fault);
+        }
         let value = sorts[parameters.len()].as_ref().map_or(format!("(as @any {result})"), |ty| plain_value(*ty));
         let parameters: Vec<String> = parameters.iter().zip(0..).map(|(sort, n)| format!("(x!{n} {sort})")).collect();
         self.declared.push(Declared::Unusable(format!("{name} ({}) {result} {value}", parameters.join(" "))));
@@ -44,6 +55,7 @@ impl Elaborator {
         body: &Sexp,
     ) -> Checked<()> {
         let symbol = match self.definition(parameters, result, body) {
+            Err(fault) if self.dialect == Dialect::Vmt => return Err(fault),
             Err(fault) if matches!(fault.cause, FaultCause::Foreign | FaultCause::Stopped) => {
                 let fault = Rc::new(fault);
                 self.disable_labels(body, &fault);

@@ -9,6 +9,7 @@
 
 mod bindings;
 mod declarations;
+mod dialects;
 mod elaborate;
 mod elaborator;
 mod fault;
@@ -25,11 +26,12 @@ mod values;
 mod writer;
 
 pub use bindings::{Application, Declared, Label, Unspecified};
+pub use dialects::{Annotation, Atom, Dialect, Predicate};
 pub use elaborate::labels;
 pub use elaborator::{Elaborator, ScopeMark};
 pub use fault::{Checked, Fault, FaultCause, Position};
 pub use reader::{MAX_NESTING, Reader};
 pub use sexp::{Sexp, SexpKind, quoted_text};
 pub use sorts::{Type, Typed};
-pub use values::{spell, spell_number};
+pub use values::{spell, spell_number, zero};
 pub use writer::write_script;

@@ -48,6 +48,14 @@ pub struct Arguments {
     #[arg(long, conflicts_with_all = ["isat_solver", "dead_code"])]
     smt2: bool,
 
+    /// Read FILE as VMT-LIB, as for a name that ends in .vmt
+    #[arg(long, conflicts_with_all = ["isat_solver", "smt2", "dead_code"])]
+    vmt: bool,
+
+    /// The number of the VMT property to check; implies --vmt [default: the lowest]
+    #[arg(long, value_name = "NUMBER", conflicts_with_all = ["isat_solver", "smt2", "dead_code"])]
+    property: Option<u32>,
+
     /// Print the .hys model as SMT-LIB 2, unrolled to --max-depth, and nothing else
     #[arg(long, conflicts_with_all = ["smt2", "dead_code"])]
     pub emit_smt2: bool,
@@ -229,9 +237,17 @@ impl Arguments {
     }
 
     pub fn is_smtlib(&self) -> bool {
-        self.smt2
-            || !self.isat_solver
-                && self.file().extension().is_some_and(|extension| extension.eq_ignore_ascii_case("smt2"))
+        self.smt2 || self.goes_by_name("smt2")
+    }
+
+    pub fn is_vmt(&self) -> bool {
+        self.vmt || self.property.is_some() || self.goes_by_name("vmt")
+    }
+
+    /// Whether no option sets the language, and the file has this extension.
+    fn goes_by_name(&self, extension: &str) -> bool {
+        !(self.isat_solver || self.smt2 || self.vmt || self.property.is_some())
+            && self.file().extension().is_some_and(|it| it.eq_ignore_ascii_case(extension))
     }
 
     /// Whether an option asks for output that only a .hys model has.
@@ -246,10 +262,11 @@ impl Arguments {
     }
 
     pub fn model(&self) -> Result<Model, Diagnostic> {
-        if self.file().as_os_str() == "-" {
-            Model::read("-", std::io::stdin().lock(), self.syntax())
-        } else {
-            Model::open(self.file(), self.syntax())
+        match (self.file().as_os_str() == "-", self.is_vmt()) {
+            (true, true) => Model::read_vmt("-", std::io::stdin().lock(), self.property),
+            (true, false) => Model::read("-", std::io::stdin().lock(), self.syntax()),
+            (false, true) => Model::open_vmt(self.file(), self.property),
+            (false, false) => Model::open(self.file(), self.syntax()),
         }
     }
 

@@ -1,0 +1,8 @@
+//! Linear Horn clauses. They have a model if and only if their transition system is safe.
+
+mod clause;
+mod definitions;
+mod encoding;
+
+pub use clause::Clause;
+pub use encoding::Encoding;
