@@ -1,5 +1,7 @@
 //! A C program that replays the witnesses, each in a process of its own so that static state starts afresh.
 
+mod preamble;
+
 use std::collections::BTreeSet;
 use std::fmt::Write;
 use std::sync::Arc;
@@ -11,11 +13,10 @@ use rustc_hash::FxHashMap;
 
 use crate::Status;
 use crate::witness::Script;
+use preamble::{RESERVED, is_renamed, preamble, symbol};
 
 const SUPPORT: &str = include_str!("driver/support.c");
 const MAIN: &str = include_str!("driver/main.c");
-/// The driver needs the real ones.
-const OWN_FUNCTIONS: [&str; 6] = ["fork", "waitpid", "alarm", "signal", "write", "read"];
 
 pub(crate) fn variable(id: GlobalId) -> String {
     format!("isat3_variable_{id}")
@@ -46,7 +47,7 @@ fn gets_stub(program: &Program, id: FunctionId) -> bool {
     matches!(function.body, Body::Undefined)
         && !function.is_replaceable
         && Library::named(&function.name).is_none()
-        && !OWN_FUNCTIONS.contains(&function.name.as_str())
+        && (!RESERVED.contains(&function.name.as_str()) || is_renamed(program, &function.name))
 }
 
 pub(crate) fn can_supply(program: &Program, id: FunctionId) -> bool {
@@ -73,9 +74,7 @@ pub(crate) fn callee(program: &Program, id: FunctionId) -> Option<String> {
 
 /// `include` is the first file as the driver should name it. The others must be linked with the driver.
 pub fn test_driver(program: &Program, statuses: &[Status], include: &str) -> String {
-    let mut text = format!(
-        "/* Replays the witnesses of a dead-code analysis. Compile with -fwrapv -ffp-contract=off, and link with -lm. */\n#define main isat3_analysed_main\n#include \"{include}\"\n#undef main\n\n"
-    );
+    let mut text = preamble(program, include);
     let (mut scripts, mut numbers, mut table) = (Vec::<&Script>::new(), FxHashMap::default(), String::new());
     for (block, status) in program.blocks.iter().zip(statuses) {
         let Status::Reachable(witness) = status else { continue };
@@ -106,19 +105,16 @@ pub fn test_driver(program: &Program, statuses: &[Status], include: &str) -> Str
 
 /// Comes before any header, whose macros could hide the file's names.
 fn write_names(text: &mut String, program: &Program, scripts: &[&Script]) {
-    *text += "#define ISAT3_QUOTE(text) #text\n#define ISAT3_PREFIX(text) ISAT3_QUOTE(text)\n#define ISAT3_SYMBOL(name) __asm__(ISAT3_PREFIX(__USER_LABEL_PREFIX__) name)\n";
     for (id, global) in (0..).zip(&program.globals).filter(|(_, global)| global.start == Start::Input) {
         let (name, own, size) = (&global.name, variable(id), global.size.unwrap_or(LONGEST_INPUT).max(1));
+        let symbol = symbol(program, name);
         _ = match global.is_defined {
             true if program.files.len() == 1 => writeln!(
                 text,
-                "#define {own} isat3_address_{id}()\nstatic inline void *isat3_address_{id}(void) {{ return (void *)&{name}; }}"
+                "#define {own} isat3_address_{id}()\nstatic __inline__ void *isat3_address_{id}(void) {{ return (void *)&{name}; }}"
             ),
-            true => writeln!(text, "extern char {own}[] ISAT3_SYMBOL(\"{name}\");"),
-            false => writeln!(
-                text,
-                "__attribute__((weak, aligned(16))) char {own}[{size}] ISAT3_SYMBOL(\"{name}\") = {{0}};"
-            ),
+            true => writeln!(text, "extern char {own}[] {symbol};"),
+            false => writeln!(text, "__attribute__((__weak__, __aligned__(16))) char {own}[{size}] {symbol} = {{0}};"),
         };
     }
     // This makes the definition of an `inline` function an external one.
@@ -179,7 +175,7 @@ fn write_stubs(text: &mut String, program: &Program, scripts: &[&Script]) {
             object,
             end,
         );
-        _ = writeln!(text, "\n__attribute__((weak)) {head} ISAT3_SYMBOL(\"{}\");\n{head} {body}", function.name);
+        _ = writeln!(text, "\n__attribute__((__weak__)) {head} {};\n{head} {body}", symbol(program, &function.name));
     }
     let mut callbacks = BTreeSet::new();
     for script in scripts {
@@ -199,7 +195,8 @@ fn write_stubs(text: &mut String, program: &Program, scripts: &[&Script]) {
 }
 
 fn write_witness(text: &mut String, program: &Program, number: usize, script: &Script) {
-    let mut body = String::new();
+    let mut body =
+        String::from(if script.calls.iter().any(|call| call.1 > 1) { "    int isat3_repeat;\n" } else { "" });
     for (place, (setup, repeats)) in script.calls.iter().enumerate() {
         let mut supplier = "0".to_owned();
         if !setup.turns.is_empty() {
@@ -212,14 +209,14 @@ fn write_witness(text: &mut String, program: &Program, number: usize, script: &S
         }
         _ = match repeats {
             1 => writeln!(body, "    {{"),
-            _ => writeln!(body, "    for (int isat3_repeat = 0; isat3_repeat < {repeats}; isat3_repeat++) {{"),
+            _ => writeln!(body, "    for (isat3_repeat = 0; isat3_repeat < {repeats}; isat3_repeat++) {{"),
         };
         _ = writeln!(body, "        isat3_begin({supplier});");
         for &(object, is_callback) in &setup.objects {
             let value = if is_callback {
                 format!("(void *){}", callback(script, object).1)
             } else {
-                format!("isat3_allocate({})", script.sizes.get(&object).map_or(1, |&size| size.max(1)))
+                format!("isat3_calloc({}, 1)", script.sizes.get(&object).map_or(1, |&size| size.max(1)))
             };
             _ = writeln!(body, "        isat3_objects[{object}] = {value};");
         }

@@ -48,6 +48,8 @@ pub struct Program {
     pub has_all_entries: bool,
     /// The only entry holds bare statements, and runs once.
     pub is_snippet: bool,
+    /// The first file has statements of assembly outside system headers.
+    pub has_assembly: bool,
     pub is_big_endian: bool,
     pub pointer_bytes: u8,
 }

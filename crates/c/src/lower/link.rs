@@ -44,6 +44,7 @@ impl Linker {
         let mut linker = Linker::default();
         (linker.program.pointer_bytes, linker.program.is_big_endian) = (first.pointer_bytes as u8, first.is_big_endian);
         units.iter().for_each(|unit| linker.count_definitions(unit));
+        linker.program.has_assembly = has_assembly(&units[0].source);
         linker.program.is_snippet = linker.is_defined(SNIPPET);
         let (source, tree) = Source::of_text(include_str!("library.c"), "the C library")?;
         lower(&ParsedUnit { source, tree, target: first.clone() }, None, &mut linker, &|| false)?;
@@ -72,11 +73,10 @@ impl Linker {
                 }
                 Statement::Function(function)
                     if function.specifiers.storage != Storage::Static
-                        && !source.is_system(function.body.span.start) =>
+                        && !source.is_system(function.body.span.start)
+                        && internal.insert(function.name()) =>
                 {
-                    if internal.insert(function.name()) {
-                        *self.definitions.entry(function.name().into()).or_default() += 1;
-                    }
+                    *self.definitions.entry(function.name().into()).or_default() += 1;
                 }
                 _ => {}
             }
@@ -164,4 +164,17 @@ impl Linker {
             self.program.escaped.push(base);
         }
     }
+}
+
+/// A label of a declaration follows its declarator, and has no qualifier.
+fn has_assembly(source: &Source) -> bool {
+    source.text.match_indices("asm").any(|(start, _)| {
+        let (before, after) =
+            (source.text[..start].trim_end_matches('_'), source.text[start + 3..].trim_start_matches('_'));
+        let previous = before.lines().rev().map(str::trim).find(|line| !line.is_empty() && !line.starts_with('#'));
+        let next = after.trim_start().trim_start_matches('_');
+        !source.is_system(start)
+            && (next.starts_with("volatile")
+                || next.starts_with('(') && previous.is_none_or(|text| text.ends_with([';', '{', '}', ':'])))
+    })
 }
