@@ -228,6 +228,8 @@ impl Flow {
         use Instruction::*;
         let of = |flow: &Flow, operand: &Operand| flow.targets(program, function, *operand);
         let result = match instruction {
+            // An integer that is added to a null pointer is an address.
+            Index { base: Operand::Address(Base::Null, _), .. } => [ELSEWHERE].into(),
             Copy { value, .. } | Index { base: value, .. } => of(self, value),
             Convert { from: Scalar::Pointer, value, .. } | Escape(value) => return self.expose(of(self, value)),
             Convert { into: Scalar::Pointer, value, .. } => &of(self, value) | &[ELSEWHERE].into(),

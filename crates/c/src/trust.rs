@@ -74,6 +74,12 @@ pub fn is_pure_builtin(name: &str) -> bool {
     name.strip_prefix("__builtin_").is_some_and(|bare| is_listed(PURE_BUILTINS, bare))
 }
 
+/// The library functions that compilers know have names of small letters and digits, with few exceptions.
+pub fn is_unknown_to_compilers(name: &str) -> bool {
+    name.contains(|letter: char| letter == '_' || letter.is_ascii_uppercase())
+        && !is_listed("_* *_r *_s *_unlocked aligned_alloc posix_memalign va_* objc_* NS*", name)
+}
+
 pub fn is_unevaluated_builtin(name: &str) -> bool {
     name.strip_prefix("__builtin_").is_some_and(|bare| is_listed(UNEVALUATED, bare))
 }

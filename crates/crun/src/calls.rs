@@ -32,6 +32,9 @@ impl Machine<'_> {
                 self.call_code(id, code, call, frame, line)
             }
             Body::Library(_) if let Some(library) = program.library(id, call.signature) => {
+                if function.name.ends_with("trap") {
+                    self.history.obstacle = Some("it ends in a trap");
+                }
                 self.call_library(frame, library, signature, &arguments(self))
             }
             Body::Undefined if !function.is_replaceable => {
@@ -149,10 +152,14 @@ impl Machine<'_> {
             Library::Harmless { stream } => {
                 for (place, argument) in arguments.iter().enumerate() {
                     match argument.datum {
+                        // Only `fflush` takes a null stream.
+                        Datum::Pointer(NULL, _) if Some(place) == stream && arguments.len() > 1 => {
+                            return Err(self.blame(argument.origin, End::Fault));
+                        }
                         Datum::Pointer(NULL, _) | Datum::Unknown if Some(place) == stream => {}
                         Datum::Pointer(id, _) if matches!(self.objects[id as usize].kind, Kind::Global(id) if self.world.program.global(id).is_string) =>
                             {}
-                        Datum::Pointer(..) => {
+                        _ if signature.parameters[place].class.scalar() == Scalar::Pointer => {
                             self.history.obstacle = Some("it prints through a pointer, which is not followed")
                         }
                         _ => {}

@@ -51,6 +51,19 @@ fn is_sloppy(model: &FloatModel, format: Format) -> bool {
     model.has_any_rounding || model.is_unruly || format.precision() < model.register_precision
 }
 
+/// As with `-ffast-math`: the compiler takes liberties, but the processor's precision is the usual one.
+pub fn is_rearranged(model: &FloatModel) -> bool {
+    model.is_unruly && !model.has_any_rounding
+}
+
+/// With room for a reciprocal, and for another order of a sum, whose error grows with its largest term.
+pub fn rearranged(format: Format, [low, high]: [f64; 2], largest_term: f64) -> Datum {
+    let margin = 2.0 * (step(largest_term, format, 1) - largest_term) * f64::from(largest_term > 0.0);
+    let ends = [(low - margin, -4), (high + margin, 4)]
+        .map(|(end, steps)| if end == 0.0 { end } else { step(end, format, steps) });
+    if ends.iter().all(|end| end.is_finite()) { between(ends[0], ends[1], format) } else { Datum::Unknown }
+}
+
 /// The result of an operation that rounds, from the least and greatest that doubles give.
 pub fn rounded(
     model: &FloatModel,
@@ -66,7 +79,7 @@ pub fn rounded(
         () if is_exact => nearest(low, format),
         () if !is_sloppy(model, format) && !may_stay_unrounded => between(low, high, format),
         // A register may hold a finite number beyond the format.
-        () if widened.iter().any(|end| !end.is_finite()) || model.is_unruly => Datum::Unknown,
+        () if widened.iter().any(|end| !end.is_finite()) || model.is_unruly && !is_rearranged(model) => Datum::Unknown,
         () => between(widened[0], widened[1], format),
     }
 }
@@ -113,7 +126,11 @@ fn compute_loosely(model: &FloatModel, operator: Arithmetic, format: Format, a: 
         };
         return exactly(model, &op, format, &[a, if operator == Arithmetic::Subtract { negate(b, format) } else { b }]);
     }
-    let (Some(x), Some(y), false) = (ends(a, format), ends(b, format), model.is_unruly) else { return Datum::Unknown };
+    let (Some(x), Some(y)) = (ends(a, format), ends(b, format)) else { return Datum::Unknown };
+    if model.is_unruly && (!is_rearranged(model) || is_unreliable(model, format, x) || is_unreliable(model, format, y))
+    {
+        return Datum::Unknown;
+    }
     let are_points = !matches!(a, Datum::Loose(..)) && !matches!(b, Datum::Loose(..));
     let corners = [(0, 0), (0, 1), (1, 0), (1, 1)].map(|(i, j)| apply(operator, x[i], y[j]));
     let (has_zero, has_infinity) =
@@ -124,12 +141,15 @@ fn compute_loosely(model: &FloatModel, operator: Arithmetic, format: Format, a: 
         _ => false,
     };
     match () {
-        () if x[0].is_nan() || y[0].is_nan() || are_points && corners[0].is_nan() => Datum::Nan,
+        () if !model.is_unruly && (x[0].is_nan() || y[0].is_nan() || are_points && corners[0].is_nan()) => Datum::Nan,
         () if is_singular || corners.iter().any(|corner| corner.is_nan()) => Datum::Unknown,
         () => {
             let hull = [f64::min, f64::max].map(|extreme| corners.into_iter().fold(corners[0], extreme));
             let is_exact = are_points && is_exact(operator, x[0], y[0], corners[0]);
+            let is_sum = matches!(operator, Arithmetic::Add | Arithmetic::Subtract);
+            let largest = x.iter().chain(&y).fold(0.0, |most: f64, end| most.max(end.abs()));
             match are_points && !is_sloppy(model, format) && operator != Arithmetic::Multiply {
+                _ if model.is_unruly => rearranged(format, hull, if is_sum { largest } else { 0.0 }),
                 true => nearest(corners[0], format),
                 false => rounded(model, format, hull, is_exact, model.may_fuse && operator == Arithmetic::Multiply),
             }
@@ -189,7 +209,7 @@ pub fn negate(datum: Datum, format: Format) -> Datum {
 }
 
 /// With `-ffast-math`, only zeros and normal numbers behave.
-fn is_unreliable(model: &FloatModel, format: Format, ends: [f64; 2]) -> bool {
+pub fn is_unreliable(model: &FloatModel, format: Format, ends: [f64; 2]) -> bool {
     model.is_unruly
         && ends.iter().any(|&end| {
             end != 0.0 && !if format == Format::SINGLE { (end as f32).is_normal() } else { end.is_normal() }

@@ -241,6 +241,29 @@ impl Machine<'_> {
         Ok(self.read(key, Holder::Device, Unit { offset: 0, access, shape: None }, name, 0))
     }
 
+    /// A volatile input that already has a value may be a device's register, and have another by now.
+    pub(crate) fn refresh_register(&mut self, id: ObjectId, range: std::ops::Range<usize>, access: Access) {
+        const ARE_DEVICES_LIVE: Key = Key(3);
+        let is_set =
+            !matches!(self.objects[id as usize].slots[range.start].content, Content::Untouched | Content::Supplied);
+        let is_eligible = is_set && access.scalar != Scalar::Pointer && self.world.ranges.is_empty();
+        let Some(source) = is_eligible.then(|| self.source(id)).flatten() else { return };
+        if self.occurrence(ARE_DEVICES_LIVE) == ARE_DEVICES_LIVE.child(0) {
+            self.flag(ARE_DEVICES_LIVE, None);
+        }
+        if self.call.values.get(&ARE_DEVICES_LIVE).is_some_and(|bits| bits & 1 == 1) {
+            self.history.obstacle = Some("it needs a volatile variable to change by itself");
+            let (world, offset) = (self.world, range.start as u64);
+            let unit = source.unit(world.program, world.ranges, self.call.root, offset, Some(access));
+            let unit = unit.filter(|unit| unit.access == access).unwrap_or(Unit { offset, access, shape: None });
+            let name = source.name_of(world.program, world.ranges, self.call.root, unit);
+            let key = self.occurrence(source.key.child(offset));
+            let value = self.read(key, Holder::Device, unit, name.map(|name| name + " when read again"), 0);
+            self.history.serial = self.history.serial.wrapping_add(1);
+            world.encode(value, access, self.history.serial, &mut self.objects[id as usize].slots[range]);
+        }
+    }
+
     /// Another key for each time that this one is used in a call.
     pub(crate) fn occurrence(&mut self, key: Key) -> Key {
         let count = self.occurrences.entry(key).or_default();

@@ -7,12 +7,15 @@ mod calls;
 mod coverage;
 mod floats;
 mod inputs;
+mod instructions;
 mod machine;
 pub mod math;
 mod memory;
 mod operators;
 mod search;
 mod supply;
+#[cfg(test)]
+mod tests;
 mod value;
 
 pub use inputs::{Call, FRESH, Holder, Read};

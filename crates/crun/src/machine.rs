@@ -4,16 +4,14 @@ use std::sync::{Arc, OnceLock};
 
 use isat3_c::FloatModel;
 use isat3_c::flow::Flow;
-use isat3_c::ir::{
-    Base, Class, Code, FunctionId, Instruction, Key, Operand, Program, Ranges, Role, Source, Terminator, Unit,
-};
+use isat3_c::ir::{Base, Class, Code, FunctionId, Key, Operand, Program, Ranges, Role, Source, Terminator, Unit};
 use rustc_hash::FxHashMap;
 
 use crate::coverage::Observer;
 use crate::inputs::{Call, Holder, Read};
 use crate::memory::{History, Kind, Object};
 use crate::supply::Turn;
-use crate::value::{Content, DEVICE, Datum, ObjectId, Origin, STRAY, Slot, Value};
+use crate::value::{Datum, ObjectId, Origin, Slot, Value};
 
 const DEEPEST_CALL: usize = 100;
 
@@ -55,10 +53,10 @@ pub struct Machine<'a> {
     pub(crate) touched: Vec<ObjectId>,
     pub(crate) spare_slots: Vec<Vec<Slot>>,
     pub(crate) history: History,
-    registers: Vec<Value>,
+    pub(crate) registers: Vec<Value>,
     depth: usize,
     /// The objects that the code just ahead, which is not followed, gets to see.
-    escaping: Vec<Datum>,
+    pub(crate) escaping: Vec<Datum>,
 
     pub(crate) call: Arc<Call>,
     pub reads: Vec<Read>,
@@ -85,9 +83,9 @@ pub(crate) struct Frame {
     pub model: FloatModel,
     /// The key of the call's site.
     pub context: Key,
-    first_register: usize,
+    pub first_register: usize,
     /// Added to the number of a local, it gives its object.
-    locals: ObjectId,
+    pub locals: ObjectId,
 }
 
 impl<'a> Machine<'a> {
@@ -295,152 +293,5 @@ impl<'a> Machine<'a> {
         }
         self.salt = self.salt.rotate_left(1);
         if self.salt & 1 == 0 { a } else { b }
-    }
-
-    #[inline(always)]
-    fn step(
-        &mut self,
-        frame: &Frame,
-        instruction: &Instruction,
-        line: u32,
-        extra_objects: &mut Vec<ObjectId>,
-    ) -> Result<(), End> {
-        use Instruction::*;
-        let (to, result) = match *instruction {
-            Visit(block) => return Ok(self.observer.visit(block)),
-            Copy { to, value, .. } => (to, self.value(frame, value)),
-            Compute { to, operator, scalar, operands: [a, b] } => {
-                (to, self.compute(frame, operator, scalar, self.value(frame, a), self.value(frame, b))?)
-            }
-            Compare { to, comparison, scalar, operands: [a, b], site } => {
-                (to, self.compare(frame, comparison, scalar, [self.value(frame, a), self.value(frame, b)], site))
-            }
-            Convert { to, from, into, value } => {
-                let value = self.value(frame, value);
-                (to, Value { datum: self.convert(frame, from, into, value.datum), ..value })
-            }
-            Index { to, base, index, stride, length } => {
-                let (base, index) = (self.value(frame, base), self.value(frame, index));
-                let datum = match (base.datum, index.datum) {
-                    (Datum::Pointer(..), Datum::Bits(steps)) if length.is_some_and(|length| steps >= length) => {
-                        Datum::Pointer(STRAY, 0)
-                    }
-                    (Datum::Pointer(object, offset), Datum::Bits(steps)) => {
-                        let moved = (steps as i64).checked_mul(stride).and_then(|bytes| offset.checked_add(bytes));
-                        let is_near = |moved: &i64| {
-                            object == DEVICE
-                                || moved.unsigned_abs() >> (8 * self.world.program.pointer_bytes - 1).min(28) == 0
-                        };
-                        moved.filter(is_near).map_or(Datum::Pointer(STRAY, 0), |moved| Datum::Pointer(object, moved))
-                    }
-                    _ => Datum::Unknown,
-                };
-                (to, Value { datum, origin: if index.origin == 0 { base.origin } else { index.origin } })
-            }
-            Load { to, address, access, is_volatile } => {
-                (to, self.load(self.value(frame, address), access, is_volatile)?)
-            }
-            Store { address, access, value } => {
-                return self.store(self.value(frame, address), access, self.value(frame, value));
-            }
-            _ => return self.rare_step(frame, instruction, line, extra_objects),
-        };
-        self.registers[frame.first_register + to as usize] = result;
-        Ok(())
-    }
-
-    #[inline(never)]
-    fn rare_step(
-        &mut self,
-        frame: &Frame,
-        instruction: &Instruction,
-        line: u32,
-        extra_objects: &mut Vec<ObjectId>,
-    ) -> Result<(), End> {
-        use Instruction::*;
-        let result = match *instruction {
-            AnyNonzero { is_positive, .. } => Datum::Nonzero(is_positive.into()).into(),
-            Negate { format, value, .. } => {
-                let value = self.value(frame, value);
-                Value { datum: crate::floats::negate(value.datum, format), ..value }
-            }
-            Distance { operands: [a, b], .. } => {
-                let (a, b) = (self.value(frame, a), self.value(frame, b));
-                let datum = match (a.datum, b.datum) {
-                    (Datum::Pointer(first, x), Datum::Pointer(second, y)) if first == second && first != STRAY => {
-                        Datum::Bits(x.wrapping_sub(y) as u64)
-                    }
-                    _ => Datum::Unknown,
-                };
-                Value { datum, origin: self.either(a.origin, b.origin) }
-            }
-            LoadBits { address, range, is_volatile, .. } => {
-                self.load_bits(self.value(frame, address), range, is_volatile)?
-            }
-            StoreBits { address, range, value } => {
-                return self.store_bits(self.value(frame, address), range, self.value(frame, value));
-            }
-            CopyBytes { to, from, size } => {
-                return self.copy(self.value(frame, to), self.value(frame, from), size, true);
-            }
-            Zero { address, size } => return self.fill(self.value(frame, address), size, Slot::of(Content::Known)),
-            Scramble { address, size: Some(size), .. } => {
-                return self.fill(self.value(frame, address), size, Slot::of(Content::Unknown));
-            }
-            Scramble { address, size: None, .. } => {
-                let address = self.value(frame, address);
-                self.locate(address, 0, true)?;
-                // How much of it is written is not known.
-                self.history.obstacle = self
-                    .history
-                    .obstacle
-                    .or(self.source_behind(address.datum).map(|_| "it writes a value that is not followed"));
-                return Ok(self.scramble(address.datum, false));
-            }
-            Declare(local) => return Ok(self.objects[local.wrapping_add(frame.locals) as usize].slots.clear()),
-            Allocate { size, .. } => {
-                let size = self.value(frame, size);
-                let Datum::Bits(size @ 1..=crate::memory::LONGEST_INPUT) = size.datum else {
-                    return Err(self.blame(size.origin, End::Fault));
-                };
-                let id = self.allocate(Kind::Local, size);
-                extra_objects.push(id);
-                Datum::Pointer(id, 0).into()
-            }
-            View { pointer, shape } => return Ok(self.view(self.value(frame, pointer).datum, shape)),
-            Escape(value) => return Ok(self.escaping.push(self.value(frame, value).datum)),
-            Unknown { ref blocks, .. } => {
-                let runs_code = |datum: &Datum| matches!(*datum, Datum::Pointer(id, _) if matches!(self.objects[id as usize].kind, Kind::Function(_)));
-                if !blocks.is_empty() || self.escaping.iter().any(runs_code) {
-                    return Err(End::Doubt);
-                }
-                self.history.obstacle = Some("it runs code that is not followed");
-                return Ok(std::mem::take(&mut self.escaping)
-                    .into_iter()
-                    .for_each(|address| self.scramble(address, true)));
-            }
-            Call(ref call) => self.call(frame, call, line)?,
-            _ => Datum::Unknown.into(),
-        };
-        instruction.result().into_iter().for_each(|to| self.registers[frame.first_register + to as usize] = result);
-        Ok(())
-    }
-
-    fn source_behind(&self, address: Datum) -> Option<Source> {
-        if let Datum::Pointer(id, _) = address { self.source(id) } else { None }
-    }
-
-    /// An input that has no type yet takes that of its first use.
-    fn view(&mut self, pointer: Datum, shape: isat3_c::ir::ShapeId) {
-        let shapes = &self.world.program.shapes;
-        if let Datum::Pointer(id, 0) = pointer
-            && let Object { kind: Kind::Input(source @ Source { shape: None, .. }, _), slots, limit, extent, .. } =
-                &mut self.objects[id as usize]
-            && let Some(size @ 1..) = shapes.size(shape).filter(|_| slots.is_empty())
-        {
-            (source.shape, *limit, *extent) = (Some(shape), size.max(*limit), size.max(*extent));
-            let ty = shapes.spelling(shape).unwrap_or_else(|| "void".into());
-            source.name = source.name.as_ref().map(|name| format!("(({ty} *){name})").into());
-        }
     }
 }

@@ -7,7 +7,7 @@ use isat3_c::FloatModel;
 use isat3_c::ir::Math;
 use isat3_term::{FloatOp, Format, Rounding};
 
-use crate::floats::{between, ends, exactly, nearest, negate, rounded, step};
+use crate::floats::{between, ends, exactly, is_rearranged, is_unreliable, nearest, negate, rearranged, rounded, step};
 use crate::value::{Datum, to_float};
 
 /// Floats are twice as dense below a power of two, and our own result is off by up to one.
@@ -89,7 +89,9 @@ pub(crate) fn call(model: &FloatModel, math: Math, format: Format, arguments: &[
     let exact = |op: &dyn Fn(Rounding) -> FloatOp| exactly(model, op, format, arguments);
     let towards = |rounding| exact(&|_| FloatOp::RoundToIntegral(rounding));
     match (math, arguments) {
-        _ if model.is_unruly && math != Math::Abs => Datum::Unknown,
+        _ if model.is_unruly && math != Math::Abs => {
+            with_liberties(model, math, format, arguments).unwrap_or(Datum::Unknown)
+        }
         (Math::Abs, &[Datum::Bits(bits)]) => Datum::Bits(bits & !(1 << (format.width() - 1))),
         (Math::Abs, &[Datum::Loose(low, high)]) => between(low.max(-high).max(0.0), high.max(-low), format),
         (Math::Abs, &[wide]) if wide.exact_float(format).is_some_and(|value| value.is_negative()) => {
@@ -108,6 +110,19 @@ pub(crate) fn call(model: &FloatModel, math: Math, format: Format, arguments: &[
         (Math::Round, _) => towards(Rounding::NearestAway),
         _ => Datum::Unknown,
     }
+}
+
+/// The compiler may use a faster form of the function, which is still near it on ordinary numbers.
+fn with_liberties(model: &FloatModel, math: Math, format: Format, arguments: &[Datum]) -> Option<Datum> {
+    let ordinary = |datum: Datum| ends(datum, format).filter(|&ends| !is_unreliable(model, format, ends));
+    let is_followed =
+        is_rearranged(model) && format.width() <= 64 && !matches!(math, Math::Fma | Math::Scale | Math::Fmod);
+    if !is_followed || !arguments.iter().all(|&argument| ordinary(argument).is_some()) {
+        return None;
+    }
+    let result = on_intervals(&FloatModel::default(), math, format, arguments)?;
+    let ends = ordinary(result)?;
+    Some(if math.is_approximate() || math == Math::Sqrt { rearranged(format, ends, 0.0) } else { result })
 }
 
 fn scale(model: &FloatModel, format: Format, x: Datum, power: i64) -> Datum {

@@ -250,6 +250,9 @@ impl Machine<'_> {
             return Ok(Value { datum: self.world.decode(slots, access), origin: address.origin });
         }
         let (id, range) = self.locate(address, access.bytes.into(), false)?;
+        if is_volatile {
+            self.refresh_register(id, range.clone(), access);
+        }
         let mut datum = self.world.decode(&self.objects[id as usize].slots[range.clone()], access);
         if matches!(datum, Datum::Unknown) {
             self.settle(id, range.clone(), Some(access));

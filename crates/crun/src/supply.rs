@@ -155,7 +155,7 @@ impl Machine<'_> {
     }
 
     /// A choice that is false unless the call says otherwise.
-    fn flag(&mut self, key: Key, name: Option<String>) -> bool {
+    pub(crate) fn flag(&mut self, key: Key, name: Option<String>) -> bool {
         let bits = self.call.values.get(&key).map_or(0, |bits| bits & 1);
         let access =
             Access { scalar: isat3_c::ir::Scalar::Int(isat3_term::Word { width: 1, signed: false }), bytes: 1 };

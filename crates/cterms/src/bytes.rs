@@ -124,7 +124,7 @@ impl Translator<'_> {
 
     /// The value that has this byte throughout.
     pub(crate) fn repeated(&mut self, byte: Term, access: Access) -> Value {
-        let bits = self.fold.with_number(Op::Mul, byte, u64::MAX / 255 >> (64 - 8 * access.bytes.min(8)));
+        let bits = self.fold.with_number(Op::Mul, byte, (u64::MAX / 255) >> (64 - 8 * access.bytes.min(8)));
         self.with_bits(bits, access)
     }
 }

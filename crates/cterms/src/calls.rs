@@ -22,15 +22,18 @@ impl Translator<'_> {
             let mut when = target.when;
             match self.object(target.object).kind {
                 Kind::Known(Base::Function(id)) => cases.push((when, Some(id))),
-                Kind::Lost if self.proves() => {
-                    for base in self.flow.targets(self.program, caller, call.callee) {
-                        if let Base::Function(id) = base {
+                // `Flow` does not expose the arguments of the functions that it knows here, so each must be followed.
+                Kind::Lost | Kind::Input { .. } if self.proves() => {
+                    let bases = self.flow.targets(self.program, caller, call.callee);
+                    for base in &bases {
+                        if let &Base::Function(id) = base {
                             let is_it = self.guess_truth(&self.here("a call through a pointer"));
                             cases.push((self.fold.and(when, is_it), Some(id)));
                             when = self.fold.and_not(when, is_it);
                         }
                     }
-                    cases.push((when, None));
+                    let is_closed = !bases.is_empty() && bases.iter().all(|base| matches!(base, Base::Function(_)));
+                    cases.extend((!is_closed).then_some((when, None)));
                 }
                 Kind::Input { .. } => {
                     let is_null = self.object(target.object).is_null.map(|is_null| self.fold.and(when, is_null));

@@ -48,7 +48,10 @@ impl Translator<'_> {
         let result = match instruction {
             Instruction::Call(call) => self.call(call)?,
             _ if instruction.result().is_some() => Some(self.evaluate(instruction)),
-            _ => return Ok(self.perform(instruction)),
+            _ => {
+                self.perform(instruction);
+                None
+            }
         };
         match (instruction.result(), result) {
             (Some(to), Some(value)) => _ = self.state.registers.insert(to, value),

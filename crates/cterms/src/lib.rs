@@ -14,6 +14,8 @@ mod loops;
 mod math;
 mod memory;
 mod pointers;
+#[cfg(test)]
+mod tests;
 mod translator;
 mod value;
 

@@ -100,9 +100,26 @@ impl Translator<'_> {
                             .then_some(write.object),
                     );
                 }
-                _ => _ = changes.objects.insert(write.object),
+                _ if changes.objects.insert(write.object) => self.note_state_cells(changes, write.object),
+                _ => {}
             }
         }
+    }
+
+    /// They get values of their own, over the scrambled object, so that invariants can speak of them.
+    fn note_state_cells(&self, changes: &mut Changes, object: ObjectId) {
+        let Kind::Known(Base::Global(id)) = self.object(object).kind else { return };
+        let cells = self.cells.iter().filter(|cell| cell.global == id);
+        if cells.clone().count() <= MOST_CELLS_OF_AN_OBJECT {
+            changes.cells.retain(|place, _| place.0 != object);
+            changes.cells.extend(cells.map(|cell| ((object, cell.offset.into()), cell.access)));
+        }
+    }
+
+    /// The cells that get values of their own.
+    fn varied_cells(&self, changes: &Changes) -> Vec<(ObjectId, i128, Access)> {
+        let cells = changes.cells.iter().map(|(&(object, offset), &access)| (object, offset, access));
+        cells.filter(|cell| !changes.objects.contains(&cell.0) || self.is_state(cell.0)).collect()
     }
 
     fn is_state(&self, object: ObjectId) -> bool {
@@ -175,9 +192,7 @@ impl Translator<'_> {
             self.state.registers.insert(*register, value);
         }
         changes.objects.iter().for_each(|&object| _ = self.scramble(self.fold.yes, object, reason));
-        for (&(object, offset), &access) in
-            changes.cells.iter().filter(|((object, _), _)| !changes.objects.contains(object))
-        {
+        for (object, offset, access) in self.varied_cells(changes) {
             let value = self.guess(access.scalar, reason);
             self.write_value(object, offset, access, value);
         }
@@ -192,9 +207,7 @@ impl Translator<'_> {
             self.state = state;
             let mut values: Vec<Option<Value>> =
                 changes.registers.keys().map(|register| self.state.registers.get(register).cloned()).collect();
-            for (&(object, offset), &access) in
-                changes.cells.iter().filter(|((object, _), _)| !changes.objects.contains(object))
-            {
+            for (object, offset, access) in self.varied_cells(changes) {
                 values.push(Some(self.read_now(object, Offset::at(offset), access)));
             }
             let number = |value: Option<Value>| match value? {

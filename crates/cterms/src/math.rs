@@ -10,7 +10,7 @@ use crate::translator::Translator;
 
 /// Pieces end at these, at the constants that the function around the call compares with, and at their negations.
 const LANDMARKS: [f64; 6] = [0.0, 0.5, 1.0, 2.0, 80.0, f64::INFINITY];
-const TURNING_POINTS: [f64; 4] = [1.57, 1.5708, 3.14, 3.1416];
+const TURNING_POINTS: [f64; 4] = [FRAC_PI_2 - 1e-3, FRAC_PI_2 + 4e-6, PI - 2e-3, PI + 8e-6];
 const MOST_CONSTANTS: usize = 10;
 
 impl Translator<'_> {

@@ -175,7 +175,7 @@ impl Translator<'_> {
         let key = (version, object, offset, access);
         if let Some(known) = self.memory.reads.get(&key) {
             return known.clone();
-        } else if !self.spend(passed / 32 + u64::from(version % 4 == 0)) {
+        } else if !self.spend(passed / 32 + u64::from(version.is_multiple_of(4))) {
             return self.zero(access);
         }
         let value = match self.memory.versions.get((version as usize).wrapping_sub(1)).cloned() {

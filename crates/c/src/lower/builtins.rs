@@ -5,10 +5,9 @@ use std::rc::Rc;
 use isat3_term::FloatValue;
 
 use super::place::Place;
-use super::typing::precise;
 use super::{Lowerer, Value};
 use crate::ir::{Arithmetic, Comparison, Instruction, Library, Math, Terminator};
-use crate::trust::is_pure_builtin;
+use crate::trust::{is_pure_builtin, is_unknown_to_compilers};
 use crate::types::{FloatKind, Prototype, Rank, Type};
 
 impl Lowerer<'_> {
@@ -30,7 +29,9 @@ impl Lowerer<'_> {
             ("expect" | "expect_with_probability", [value, ..]) if is_builtin => {
                 self.convert(value.clone(), &self.target.integer(Rank::Long, true))
             }
-            ("__isat3_any_positive", []) => self.any_nonzero(true, "a result that the C library leaves open")?,
+            ("__isat3_any_positive" | "__isat3_any_nonzero", []) => {
+                self.any_nonzero(bare.ends_with("positive"), "a result that the C library leaves open")?
+            }
             ("fpclassify", [nan, infinite, normal, subnormal, zero, x]) if is_builtin && x.ty.format().is_some() => {
                 let mut total = self.int(0);
                 for (class, code) in [
@@ -145,16 +146,12 @@ impl Lowerer<'_> {
             "isnan" => return Some(self.compare(Comparison::NotEqual, x.clone(), x.clone())),
             _ if format.width() > 64 => return Some(self.guess(&Type::Bool, "the sign of a long double")),
             _ => {
-                let address = self.temporary(x.clone());
-                let bits = Place {
-                    ty: self
-                        .target
-                        .integer_of_size((format.width() / 8).into(), true)
-                        .unwrap_or(precise(format.width(), true))
-                        .into(),
-                    ..address
-                };
-                let bits = self.value_at(&bits);
+                // Only the top byte is read, which is mostly known even where the others are not.
+                let place = self.temporary(x.clone());
+                let (start, top) =
+                    (self.address(&place), if self.target.is_big_endian { 0 } else { format.width() / 8 - 1 });
+                let top = Place::at(self.displaced(start, top.into()), self.target.integer(Rank::Char, true));
+                let bits = self.value_at(&top);
                 return Some(self.compare(Comparison::Less, bits, self.int(0)));
             }
         };
@@ -183,6 +180,9 @@ impl Lowerer<'_> {
             (Some(Library::Harmless { .. }), _) if !bare.starts_with("__VERIFIER") => (int, Vec::new()),
             (Some(Library::Harmless { .. }), _) => {
                 (self.target.unfollowed_scalar(&format!("the result of '{name}'"), None), Vec::new())
+            }
+            (None, None) if is_unknown_to_compilers(name) => {
+                return Some((name, Prototype { result: int, parameters: Vec::new() }.into()));
             }
             _ => return None,
         };

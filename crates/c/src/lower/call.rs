@@ -23,7 +23,7 @@ impl<'a> Lowerer<'a> {
             return self.guess(&self.target.unfollowed_scalar(&what, None), &what);
         }
         let pointer = name.is_none().then(|| self.evaluate(callee));
-        let values: Vec<Value> = arguments.iter().map(|argument| self.evaluate(argument)).collect();
+        let values = self.arguments(arguments);
         self.offset = start;
         if let Some(value) =
             name.filter(|name| !self.definitions.contains_key(name)).and_then(|name| self.builtin(name, &values))
@@ -44,6 +44,15 @@ impl<'a> Lowerer<'a> {
             return self.guess(&Type::opaque(&what), &what);
         };
         self.emit_call(callee, &prototype, values)
+    }
+
+    fn arguments(&mut self, arguments: &'a [Node<Expression>]) -> Vec<Value> {
+        if !self.target.reverses_arguments {
+            return arguments.iter().map(|argument| self.evaluate(argument)).collect();
+        }
+        let mut values: Vec<Value> = arguments.iter().rev().map(|argument| self.evaluate(argument)).collect();
+        values.reverse();
+        values
     }
 
     fn named_callee(

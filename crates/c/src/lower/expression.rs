@@ -1,4 +1,4 @@
-//! Expressions, evaluated from left to right.
+//! Expressions. The operands of an operator are evaluated from left to right.
 
 use isat3_csyntax::ast::{Binary, Expression, Node, Span, Unary};
 

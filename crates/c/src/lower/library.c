@@ -58,6 +58,57 @@ char *strcat(char *to, const char *from) {
 
 char *strchr(const char *text, int wanted) { return memchr(text, wanted, strlen(text) + 1); }
 
+char *strncat(char *to, const char *from, size_t most) {
+    size_t start = strlen(to), length = strnlen(from, most);
+    __builtin_memcpy(to + start, from, length);
+    to[start + length] = 0;
+    return to;
+}
+
+char *strrchr(const char *text, int wanted) {
+    for (size_t i = strlen(text) + 1; i > 0; i--)
+        if (text[i - 1] == (char)wanted) return (char *)text + (i - 1);
+    return 0;
+}
+
+char *strstr(const char *text, const char *part) {
+    size_t length = strlen(part);
+    for (size_t i = 0;; i++) {
+        if (!strncmp(text + i, part, length)) return (char *)text + i;
+        if (!text[i]) return 0;
+    }
+}
+
+/* Beyond ASCII, the locale decides. */
+static int any_int(void) { return __isat3_any_positive() - __isat3_any_positive(); }
+static int within(int c, int first, int last) { return first <= c && c <= last; }
+static int in_class(int c, int is_member) { return !within(c, -1, 127) ? any_int() : is_member ? __isat3_any_nonzero() : 0; }
+
+int isdigit(int c) { return within(c, '0', '9') ? __isat3_any_nonzero() : within(c, -128, 255) ? 0 : any_int(); }
+int isxdigit(int c) { return within(c | 32, 'a', 'f') ? __isat3_any_nonzero() : isdigit(c); }
+int islower(int c) { return in_class(c, within(c, 'a', 'z')); }
+int isupper(int c) { return in_class(c, within(c, 'A', 'Z')); }
+int isalpha(int c) { return in_class(c, within(c | 32, 'a', 'z')); }
+int isalnum(int c) { return in_class(c, within(c | 32, 'a', 'z') || within(c, '0', '9')); }
+int isblank(int c) { return in_class(c, c == ' ' || c == '\t'); }
+int isspace(int c) { return in_class(c, c == ' ' || within(c, '\t', '\r')); }
+int iscntrl(int c) { return in_class(c, within(c, 0, 31) || c == 127); }
+int isprint(int c) { return in_class(c, within(c, ' ', '~')); }
+int isgraph(int c) { return in_class(c, within(c, '!', '~')); }
+int ispunct(int c) { return in_class(c, within(c, '!', '~') && !within(c | 32, 'a', 'z') && !within(c, '0', '9')); }
+int tolower(int c) { return within(c, 'A', 'Z') ? c + 32 : within(c, -1, 127) ? c : any_int(); }
+int toupper(int c) { return within(c, 'a', 'z') ? c - 32 : within(c, -1, 127) ? c : any_int(); }
+
+/* The table behind glibc's macros, for ASCII on a little-endian machine. A read beyond it is a guess. */
+const unsigned short **__ctype_b_loc(void) {
+    static const unsigned short classes[128] = {
+        [0 ... 31] = 0x2, ['\t'] = 0x2003, ['\n' ... '\r'] = 0x2002, [' '] = 0x6001, ['!' ... '~'] = 0xc004,
+        ['0' ... '9'] = 0xd808, ['A' ... 'F'] = 0xd508, ['G' ... 'Z'] = 0xc508, ['a' ... 'f'] = 0xd608,
+        ['g' ... 'z'] = 0xc608, [127] = 0x2};
+    static const unsigned short *const table = classes;
+    return *(const char *)classes == 2 ? (const unsigned short **)&table : (void *)(size_t)any_int();
+}
+
 int abs(int x) { return x < 0 ? -x : x; }
 long labs(long x) { return x < 0 ? -x : x; }
 long long llabs(long long x) { return x < 0 ? -x : x; }
@@ -89,7 +140,7 @@ float modff(float x, float *whole) {
 
 double frexp(double x, int *exponent) {
     *exponent = 0;
-    if (!__builtin_isfinite(x)) *exponent = __isat3_any_positive() - __isat3_any_positive();
+    if (!__builtin_isfinite(x)) *exponent = any_int();
     if (x == 0 || !__builtin_isfinite(x)) return x;
     for (int step = 1024; step > 0; step /= 2) {
         if (__builtin_fabs(__builtin_scalbn(x, -step)) >= 0.5) x = __builtin_scalbn(x, -step), *exponent += step;
@@ -111,7 +162,7 @@ int __builtin_popcount(unsigned x) { return __builtin_popcountll(x); }
 
 /* The result for 0 is undefined. */
 int __builtin_clzll(unsigned long long x) {
-    int count = x ? 0 : __isat3_any_positive() - __isat3_any_positive();
+    int count = x ? 0 : any_int();
     for (int step = 32; step > 0; step /= 2)
         if (x >> (64 - step) == 0) x <<= step, count += step;
     return count;

@@ -50,6 +50,8 @@ pub struct Target {
     pub(crate) register_bytes: Option<u64>,
     pub(crate) bit_fields: Option<BitFields>,
     pub(crate) float_model: FloatModel,
+    /// Arguments are evaluated from the last to the first, as GCC does for x86.
+    pub(crate) reverses_arguments: bool,
     pub(crate) has_short_enums: bool,
     pub(crate) packs_structs: bool,
     pub(crate) has_unsigned_bit_fields: bool,
@@ -156,6 +158,7 @@ impl Target {
             },
             bit_fields,
             float_model: macros.float_model(&flags),
+            reverses_arguments: macros.has("__x86_64__ __i386__") && !macros.has("__clang__"),
             has_short_enums: flags
                 .feature("short-enums")
                 .unwrap_or(macros.number("__ARM_SIZEOF_MINIMAL_ENUM") == Some(1)),

@@ -247,10 +247,10 @@ impl Search {
 
     /// Puts the machine into the state after a case.
     fn resume(machine: &mut Machine, start: &Option<Arc<Case>>) -> Option<()> {
-        match start {
-            Some(case) => case.after(machine).map(|snapshot| machine.restore(snapshot)),
-            None => Some(machine.restore(&Snapshot::default())),
-        }
+        let fresh = Snapshot::default();
+        let snapshot = start.as_ref().map_or(Some(&fresh), |case| case.after(machine))?;
+        machine.restore(snapshot);
+        Some(())
     }
 
     fn may_call(&self, machine: &Machine, root: FunctionId) -> bool {
