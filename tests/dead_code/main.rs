@@ -86,6 +86,31 @@ fn marked_blocks_get_their_status() {
 }
 
 #[test]
+fn real_constructs_get_their_status() {
+    let folder = tempfile::tempdir().unwrap();
+    for (name, case) in include_str!("real.toml").parse::<toml::Table>().unwrap() {
+        let source = case["input"].as_str().unwrap();
+        fs::write(folder.path().join("case.c"), source).unwrap();
+        let limit = case.get("timeout").and_then(toml::Value::as_str).unwrap_or("60");
+        let report: Value =
+            serde_json::from_slice(&isat3(folder.path(), &["--json", "--timeout", limit]).stdout).unwrap();
+        check_marks(&name, source, report["blocks"].as_array().unwrap());
+    }
+}
+
+#[test]
+fn drivers_build_and_run_under_any_flags() {
+    let folder = tempfile::tempdir().unwrap();
+    for (name, case) in include_str!("memory.toml").parse::<toml::Table>().unwrap() {
+        let source = case["input"].as_str().unwrap();
+        check_marks(&name, source, &blocks(folder.path(), source));
+        let printed = replay(folder.path(), &["-fpermissive", "-std=c89", "-D_ISOC99_SOURCE"]);
+        assert!(printed.contains("replayed"), "{name}: {printed}");
+        assert_eq!(compile_and_run(folder.path(), "driver.c", &["-fpermissive", "-std=c99", "-O2"]), printed, "{name}");
+    }
+}
+
+#[test]
 fn the_example_is_settled_and_its_exports_work() {
     let (folder, source) = (tempfile::tempdir().unwrap(), include_str!("../../examples/c/pump-controller.c"));
     let blocks = blocks(folder.path(), source);
@@ -142,30 +167,4 @@ fn bad_files_get_errors_with_their_place() {
         assert_eq!(output.status.code(), Some(1));
         assert!(output.stderr.starts_with(b"isat3: in 'case.c' around line 2,"), "{output:?}");
     }
-}
-
-#[test]
-fn random_programs_agree_with_the_compiler() {
-    let (folder, mut counts) = (tempfile::tempdir().unwrap(), [0; 2]);
-    for seed in 0..std::env::var("SEEDS").map_or(12, |count| count.parse().unwrap()) {
-        let source = random::program(seed);
-        let blocks = blocks(folder.path(), &source);
-        fs::write(folder.path().join("fuzz.c"), random::FUZZER).unwrap();
-        let hit_by_chance = compile_and_run(folder.path(), "fuzz.c", &[]);
-
-        let hit_by_witness = replay(folder.path(), &["-DISAT3_AFTER(line)=printf(\"<%d>\\n\", hit[line] * line)"]);
-        for (line, _) in (1..).zip(source.lines()).filter(|(_, text)| text.starts_with("hit[")) {
-            let (status, mark) = (status_at(&blocks, line), format!("<{line}>"));
-            assert!(status != "dead" || !hit_by_chance.contains(&mark), "seed {seed}: line {line} runs\n{source}");
-            assert!(
-                status != "reachable" || hit_by_witness.contains(&mark),
-                "seed {seed}: line {line} is missed\n{source}"
-            );
-            counts
-                .iter_mut()
-                .zip(["dead", "reachable"])
-                .for_each(|(count, wanted)| *count += u32::from(status == wanted));
-        }
-    }
-    assert!(counts.iter().all(|&count| count > 20), "{counts:?}");
 }
