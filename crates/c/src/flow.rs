@@ -236,11 +236,17 @@ impl Flow {
             Convert { from: Scalar::Int(_), into: Scalar::Int(_), value, .. } => of(self, value),
             Compute { scalar: Scalar::Int(_), operands: [a, b], .. } => &of(self, a) | &of(self, b),
             Guess { scalar: Scalar::Pointer, .. } | Allocate { .. } => [ELSEWHERE].into(),
-            Load { address, access: Access { scalar: Scalar::Float(_), .. }, .. } | LoadBits { address, .. } => {
+            Either { operands: [a, b], .. } => &of(self, a) | &of(self, b),
+            // A float of a pointer's size is a way to copy one.
+            Load { address, access, .. }
+                if !matches!(access.scalar, Scalar::Float(_)) || access.bytes == program.pointer_bytes =>
+            {
+                self.load(function, of(self, address))
+            }
+            Load { address, .. } | LoadBits { address, .. } => {
                 self.load(function, of(self, address));
                 return;
             }
-            Load { address, .. } => self.load(function, of(self, address)),
             Store { address, value, .. } => return self.store(function, of(self, address), of(self, value)),
             StoreBits { address, .. } | Zero { address, .. } => {
                 return self.store(function, of(self, address), Targets::new());

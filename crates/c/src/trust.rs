@@ -41,7 +41,7 @@ pub const NO_RETURN: &str = "abort exit _Exit __assert_fail __builtin_trap __bui
 /// Functions of <math.h> that change nothing that is modelled. They also come with `f` and `l`.
 pub const MATHEMATICAL: &str = "sin cos tan asin acos atan atan2 sinh cosh tanh asinh acosh atanh exp exp2 expm1 log \
     log2 log10 log1p pow cbrt hypot fmod fma copysign lround lrint signbit fpclassify fabs sqrt floor ceil trunc round \
-    rint nearbyint fmin fmax";
+    rint nearbyint fmin fmax exp10 erf erfc fdim llround llrint logb ilogb nextafter remainder sincos tgamma";
 
 /// A `*` at either end of a word in the list stands for any text.
 pub fn is_listed(list: &str, word: &str) -> bool {

@@ -1,13 +1,13 @@
 //! Calls: of the program's own functions, and of the library's.
 
-use isat3_c::ir::{Body, Call, Class, Library, Scalar, Shape, Signature};
+use isat3_c::ir::{Body, Call, Library, Scalar, Signature};
 
 use crate::machine::{End, Frame, Machine};
 use crate::memory::Kind;
 use crate::supply::Stub;
 use crate::value::{Content, Datum, NULL, Slot, Value};
 
-const LARGEST_ALLOCATION: u64 = 1 << 20;
+pub const LARGEST_ALLOCATION: u64 = 1 << 20;
 /// In steps.
 const MATH_COST: u64 = 12;
 
@@ -35,7 +35,12 @@ impl Machine<'_> {
                 if function.name.ends_with("trap") {
                     self.history.obstacle = Some("it ends in a trap");
                 }
-                self.call_library(frame, library, signature, &arguments(self))
+                match library {
+                    Library::Harmless { .. } if matches!(function.name.as_str(), "rand" | "clock") => {
+                        self.call_system(&function.name, frame, call, line)
+                    }
+                    _ => self.call_library(frame, library, signature, &arguments(self)),
+                }
             }
             Body::Undefined if !function.is_replaceable => {
                 let result = self.supply(
@@ -48,31 +53,10 @@ impl Machine<'_> {
                 if function.never_returns { Err(End::Halt) } else { Ok(result) }
             }
             Body::System | Body::Library(_) if !function.never_returns => {
-                self.call_system(signature, &arguments(self), self.value(frame, call.destination))
+                self.call_system(&function.name, frame, call, line)
             }
             _ => Err(End::Doubt),
         }
-    }
-
-    /// It is taken to return, and to change only what its arguments lead to.
-    fn call_system(&mut self, signature: &Signature, arguments: &[Value], destination: Value) -> Result<Value, End> {
-        let is_float = |class: Class| matches!(class.scalar(), Scalar::Float(_));
-        let is_arithmetic = signature.parameters.iter().any(|passing| is_float(passing.class))
-            && signature.parameters.iter().all(|passing| passing.class.scalar() != Scalar::Pointer);
-        if !is_arithmetic {
-            self.history.obstacle = Some("it calls a function of the system that is not followed");
-        }
-        for (argument, passing) in arguments.iter().zip(&signature.parameters) {
-            match (argument.datum, &self.world.program.shapes[passing.shape]) {
-                (Datum::Pointer(id, _), _) if matches!(self.objects[id as usize].kind, Kind::Function(_)) => {
-                    return Err(End::Doubt);
-                }
-                (address, Shape::Pointer { is_constant: false, .. }) => self.scramble(address, true),
-                _ => {}
-            }
-        }
-        self.scramble(destination.datum, false);
-        Ok(Datum::Unknown.into())
     }
 
     fn call_library(
@@ -121,30 +105,13 @@ impl Machine<'_> {
                 if !(1..=LARGEST_ALLOCATION).contains(&size) {
                     return Err(End::Doubt);
                 }
-                if self.chooses(frame.context.site(frame.function, 0), "malloc") {
-                    self.history.obstacle = Some("it needs an allocation to fail");
-                    return Ok(Value { datum: Datum::Pointer(NULL, 0), origin: self.last_origin() });
+                let address = self.allocate_heap(frame.context.site(frame.function, 0), "malloc", size);
+                if is_zeroed && address.datum != Datum::Pointer(NULL, 0) {
+                    self.fill(address, size, Slot::of(Content::Known))?;
                 }
-                let address =
-                    Value { datum: Datum::Pointer(self.allocate(Kind::Heap, size), 0), origin: self.last_origin() };
-                self.fill(address, if is_zeroed { size } else { 0 }, Slot::of(Content::Known))?;
                 return Ok(address);
             }
-            Library::Free => {
-                match arguments[0].datum {
-                    Datum::Pointer(NULL, 0) => {}
-                    Datum::Pointer(id, 0) => match self.objects[id as usize].kind {
-                        Kind::Heap => self.release(id),
-                        // The driver needs to know what it was.
-                        Kind::Input(ref source, _) if source.is_array && self.objects[id as usize].is_writable => {
-                            (self.objects[id as usize].limit, self.objects[id as usize].is_writable) = (0, false);
-                        }
-                        _ => return Err(End::Fault),
-                    },
-                    _ => return Err(End::Fault),
-                }
-                Datum::Unknown
-            }
+            Library::Free => self.free(arguments[0].datum).map(|()| Datum::Unknown)?,
             Library::Halt { is_exit } => {
                 return Err(if !is_exit || number(0) == Ok(0) { End::Halt } else { End::Failure });
             }

@@ -11,7 +11,7 @@ const PAGE: usize = 128;
 const NEVER: u64 = u64::MAX;
 
 /// The least distance so far to each goal. One root meets few of a program's comparisons, so it is paged.
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct Distances(Vec<Option<Box<[u64; PAGE]>>>);
 
 impl Distances {

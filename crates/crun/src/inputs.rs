@@ -11,8 +11,11 @@ use crate::machine::{End, Machine};
 use crate::memory::{Kind, LONGEST_INPUT};
 use crate::value::{Content, Datum, NULL, ObjectId, Origin, Slot, Value, from_ordinal, to_bits, to_float, to_ordinal};
 
-/// A pointer input is 0 for null, this for a new object, or else an `alias`.
+/// A pointer input is 0 for null, this for a new object, `INSIDE`, or else an `alias`.
 pub const FRESH: u64 = 1;
+/// Some way into a new object, for code that steps back, as to the struct around a member.
+pub const INSIDE: u64 = 2;
+const LEAD: u64 = 256;
 /// Further pointers are null unless the call says otherwise, so that lists end.
 const USUAL_DEPTH: u8 = 5;
 const USUAL_FUEL: u64 = 30_000;
@@ -146,6 +149,7 @@ impl Machine<'_> {
         };
         let bits = match datum {
             Datum::Bits(bits) => bits,
+            Datum::Pointer(_, 1..) if self.objects.len() > known_objects => INSIDE,
             _ if self.objects.len() > known_objects => FRESH,
             _ => bits,
         };
@@ -154,7 +158,7 @@ impl Machine<'_> {
         Value { datum, origin: Origin::try_from(self.reads.len()).ok().filter(|_| self.tracks_origins).unwrap_or(0) }
     }
 
-    fn pointer(&mut self, bits: u64, source: Source, unit: Unit, depth: u8) -> Datum {
+    fn pointer(&mut self, bits: u64, mut source: Source, unit: Unit, depth: u8) -> Datum {
         let (shapes, (shared, offset)) = (&self.world.program.shapes, (bits as ObjectId, bits >> 32));
         if bits == 0 {
             self.history.blemishes += 1;
@@ -175,12 +179,19 @@ impl Machine<'_> {
             |shape| matches!(shapes[shape], Shape::Pointer { target, .. } if matches!(shapes[target], Shape::Function)),
         );
         let size = source.shape.and_then(|shape| shapes.size(shape)).unwrap_or(1);
+        let skipped =
+            if bits == INSIDE && !is_function && self.world.ranges.is_empty() { LEAD.div_ceil(size) } else { 0 };
+        if skipped > 0 {
+            self.history.blemishes += 1;
+            let cast = if source.shape.is_some() { "" } else { "(char *)" };
+            source.name = source.name.map(|name| format!("({cast}{name} - {skipped})").into());
+        }
         let id = match is_function {
             true => self.allocate(Kind::Callback(source), 0),
             false => self.allocate(Kind::Input(source, depth.saturating_add(1)), LONGEST_INPUT.max(4 * size)),
         };
-        self.objects[id as usize].extent = size;
-        Datum::Pointer(id, 0)
+        self.objects[id as usize].extent = (skipped + 1) * size;
+        Datum::Pointer(id, (skipped * size) as i64)
     }
 
     /// Makes the input that has this byte.

@@ -79,6 +79,10 @@ impl Machine<'_> {
         let Some(to) = instruction.result() else { return self.perform(frame, instruction) };
         self.registers[frame.first_register + to as usize] = match *instruction {
             AnyNonzero { is_positive, .. } => Datum::Nonzero(is_positive.into()).into(),
+            Either { operands: [a, b], .. } => {
+                let (a, b) = (self.value(frame, a), self.value(frame, b));
+                Value { datum: if a.datum == b.datum { a.datum } else { Datum::Unknown }, ..a }
+            }
             Negate { format, value, .. } => {
                 let value = self.value(frame, value);
                 Value { datum: crate::floats::negate(value.datum, format), ..value }

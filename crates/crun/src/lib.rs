@@ -14,11 +14,12 @@ mod memory;
 mod operators;
 mod search;
 mod supply;
+mod system;
 #[cfg(test)]
 mod tests;
 mod value;
 
-pub use inputs::{Call, FRESH, Holder, Read};
+pub use inputs::{Call, FRESH, Holder, INSIDE, Read};
 pub use machine::{End, Machine, World};
 pub use memory::{Kind, LONGEST_INPUT, Object, Snapshot, function_object};
 pub use search::{Case, Search, Steps};

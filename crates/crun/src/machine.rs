@@ -75,6 +75,8 @@ pub struct Machine<'a> {
     pub(crate) salt: u64,
     /// An input that had a part in the fault.
     pub(crate) culprit: Origin,
+    /// The function and the line at which the last call has ended without returning.
+    pub(crate) stopped_at: Option<(FunctionId, u32)>,
 }
 
 #[derive(Clone, Copy)]
@@ -115,6 +117,7 @@ impl<'a> Machine<'a> {
             tracks_origins: false,
             salt: 0,
             culprit: 0,
+            stopped_at: None,
         }
     }
 
@@ -127,6 +130,7 @@ impl<'a> Machine<'a> {
     pub fn run(&mut self, call: &Arc<Call>) -> End {
         self.tidy();
         (self.call, self.steps, self.depth, self.culprit) = (call.clone(), 0, 0, 0);
+        self.stopped_at = None;
         self.reads.clear();
         self.turns.clear();
         self.supplies.clear();
@@ -246,13 +250,19 @@ impl<'a> Machine<'a> {
                 return Err(End::OutOfFuel);
             }
             for (instruction, line) in &block.instructions {
-                self.step(&frame, instruction, *line, &mut extra_objects)?;
+                if let Err(end) = self.step(&frame, instruction, *line, &mut extra_objects) {
+                    self.stopped_at.get_or_insert((function, *line));
+                    return Err(end);
+                }
             }
             label = match block.terminator {
                 Terminator::Jump(next) => next,
                 Terminator::Branch { test, labels, .. } => match self.registers[first_register + test as usize] {
                     Value { datum: Datum::Bits(truth), .. } => labels[usize::from(truth != 0)],
-                    Value { origin, .. } => return Err(self.blame(origin, End::Doubt)),
+                    Value { origin, .. } => {
+                        self.stopped_at = block.instructions.last().map(|step| (function, step.1));
+                        return Err(self.blame(origin, End::Doubt));
+                    }
                 },
                 Terminator::Return(result) => {
                     break result.map_or(Datum::Unknown.into(), |result| self.value(&frame, result));

@@ -127,6 +127,14 @@ impl Machine<'_> {
         self.supplies.push((source, holder, start));
     }
 
+    /// The system puts bytes here. They are inputs if it `succeeds`.
+    pub(crate) fn receive(&mut self, id: ObjectId, range: std::ops::Range<usize>, source: Source, succeeds: bool) {
+        let supplied = Slot { tag: self.supplies.len() as u32, ..Slot::of(Content::Supplied) };
+        self.supplies.push((source, Holder::Device, range.start));
+        self.steps += range.len() as u64 / 8;
+        self.objects[id as usize].slots[range].fill(if succeeds { supplied } else { Slot::of(Content::Unknown) });
+    }
+
     /// What outlasts the call must be read while the call is known.
     pub(crate) fn settle_supplies(&mut self) {
         if self.supplies.is_empty() {
@@ -170,12 +178,6 @@ impl Machine<'_> {
             name,
         });
         bits == 1
-    }
-
-    /// Whether this call of a library function gives a null pointer.
-    pub(crate) fn chooses(&mut self, site: Key, function: &str) -> bool {
-        let key = self.occurrence(site);
-        self.flag(key, self.makes_names.then(|| format!("{function}()")))
     }
 
     pub(crate) fn last_origin(&self) -> Origin {

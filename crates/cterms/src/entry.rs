@@ -247,6 +247,7 @@ impl Translator<'_> {
             probes,
             may_return,
             corruptions: records.corruptions,
+            stray_writes: records.stray_writes,
             cuts,
             facts,
             guesses,

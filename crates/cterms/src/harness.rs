@@ -43,6 +43,8 @@ pub struct Harness {
     pub may_return: Term,
     /// Where a write may leave its object, after which nothing is known.
     pub corruptions: Vec<Probe>,
+    /// What the first write is that has each further condition, with its place.
+    pub stray_writes: TermMap<String>,
     /// The first cut is that between calls, with the state's variables as its first copy.
     pub cuts: Vec<Cut>,
     /// What holds of a variable. It has a value that satisfies these, whatever the older variables are.

@@ -65,7 +65,19 @@ impl Translator<'_> {
         use Instruction::*;
         Value::Number(match *instruction {
             Copy { scalar, value, .. } => return self.operand(value, scalar),
-            Guess { scalar, reason, .. } => return self.guess(scalar, self.program.reason(reason)),
+            Guess { scalar, reason, .. } => {
+                // What our library leaves open is of no use to a witness.
+                if self.frames.last().is_some_and(|frame| self.program.function(frame.function).unit.is_none()) {
+                    self.forbid(self.fold.yes);
+                }
+                return self.guess(scalar, self.program.reason(reason));
+            }
+            Either { scalar, operands, .. } => {
+                let [early, late] = operands.map(|operand| self.operand(operand, scalar));
+                let is_early =
+                    if self.proves() { self.guess_truth(&self.here("the order of evaluation")) } else { self.fold.yes };
+                return self.choose(is_early, early, late);
+            }
             AnyNonzero { word, is_positive, reason, .. } => {
                 let guess = self.guess_number(Scalar::Int(word), self.program.reason(reason));
                 let (zero, one) = (self.fold.number(0), self.fold.number(1));

@@ -123,9 +123,11 @@ impl Translator<'_> {
                 }
                 _ => {
                     let extra = self.fold.and(when, is_outside);
-                    self.records.corruptions.extend(
-                        (extra != self.fold.no && self.proves()).then_some(Probe { guard: self.state.guard, extra }),
-                    );
+                    if extra != self.fold.no && self.proves() {
+                        let place = self.here("a write");
+                        self.records.corruptions.push(Probe { guard: self.state.guard, extra });
+                        self.records.stray_writes.entry(extra).or_insert(place);
+                    }
                     if !is_stray {
                         self.write(Write { when, object, offset, size, content: content.clone() });
                     }

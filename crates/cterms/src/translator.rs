@@ -70,6 +70,7 @@ pub struct Frame {
 pub struct Records {
     pub probes: Vec<(usize, Probe)>,
     pub corruptions: Vec<Probe>,
+    pub stray_writes: TermMap<String>,
     pub loop_cuts: Vec<Cut>,
     pub between_calls: Cut,
 }

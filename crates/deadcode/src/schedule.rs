@@ -1,6 +1,7 @@
 //! Rounds of search and of solving. Every open block gets the same budget in a round, and twice that in the next.
 
 mod campaign;
+mod reasons;
 mod report;
 
 use std::sync::Mutex;
@@ -66,6 +67,15 @@ impl Board<'_> {
         }
     }
 
+    /// Jobs that no group needs help those that still have blocks to find.
+    fn explore(&self, campaigns: &[&mut Campaign], round: u32) {
+        let busy: Vec<&&mut Campaign> = campaigns.iter().filter(|it| round > 0 && !it.open(self).is_empty()).collect();
+        let helped = busy.iter().cycle().take(self.request.options.jobs.saturating_sub(busy.len()));
+        let forks: Vec<_> = helped.map(|&campaign| (campaign, Some(campaign.search().fork()))).collect();
+        let own = campaigns.iter().map(|campaign| (campaign, None));
+        self.share(forks.into_iter().chain(own), |machine, (campaign, fork)| campaign.explore(self, machine, fork));
+    }
+
     /// In order, on as many threads as there are jobs.
     fn share<T: Send>(&self, tasks: impl IntoIterator<Item = T>, work: impl Fn(&mut Machine, T) + Sync) {
         let tasks: Vec<T> = tasks.into_iter().collect();
@@ -106,12 +116,14 @@ pub fn run(world: &World, request: &Request) -> Vec<Status> {
         groups(program, world.flow).into_iter().map(|group| Campaign::new(&board, group, &callable)).collect();
     board.unrefuted.iter().filter(|groups| groups.load(Relaxed) == 0).for_each(|_| board.count_decided());
     for round in (0..ROUNDS).take_while(|_| !board.stop.is_due()) {
-        board.share(&campaigns, |machine, campaign| campaign.explore(&board, machine, round));
+        let mut active: Vec<&mut Campaign> =
+            campaigns.iter_mut().filter_map(|campaign| campaign.begin(&board, round).then_some(campaign)).collect();
+        board.explore(&active, round);
         log::debug!("round {round}: search decides {} after {:?}", board.decided.load(Relaxed), now.elapsed());
-        board.share(&mut campaigns, |machine, campaign| campaign.prepare(&board, machine, round));
+        board.share(&mut active, |machine, campaign| campaign.prepare(&board, machine, round));
         log::debug!("round {round}: prepared after {:?}", now.elapsed());
         // Groups take turns, so that one with many blocks starves no other.
-        let mut tasks: Vec<_> = campaigns
+        let mut tasks: Vec<_> = active
             .iter()
             .flat_map(|campaign| {
                 campaign.tasks(&board).into_iter().enumerate().map(move |(turn, task)| (turn, campaign, task))

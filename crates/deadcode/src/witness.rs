@@ -4,11 +4,13 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::fmt::Write;
 
 use isat3_c::ir::{Class, FunctionId, GlobalId, Leaf, Scalar, SignatureId, arithmetic};
-use isat3_crun::{Case, Datum, End, FRESH, Holder, Kind, Machine, NULL, ObjectId, Read, Snapshot, Stub};
+use isat3_crun::{Case, Datum, End, FRESH, Holder, INSIDE, Kind, Machine, NULL, ObjectId, Read, Snapshot, Stub};
 
 use crate::driver::{callee, can_supply, variable};
 use crate::spelling::{bare_constant, bare_type, constant};
 use crate::{Call, Witness};
+
+const MOST_SHOWN_TURNS: usize = 16;
 
 #[derive(Debug, Default, PartialEq)]
 pub struct Script {
@@ -139,11 +141,17 @@ impl Writer<'_, '_> {
                     .push((object, matches!(self.machine.objects[object as usize].kind, Kind::Callback(_))));
                 (None, self.address(object))
             }
+            Datum::Pointer(object, offset) if read.bits == INSIDE => {
+                self.setup.objects.push((object, false));
+                (None, format!("(char *){} + {offset}", self.address(object)))
+            }
             Datum::Pointer(object, 0) => (Some(self.name(object)), self.address(object)),
             Datum::Pointer(object, offset) => (
                 Some(format!("(void *)((char *){} + {offset})", self.name(object))),
                 format!("(char *){} + {offset}", self.address(object)),
             ),
+            // A choice stands for a result.
+            Datum::Bits(bits) if read.holder == Holder::Nobody => (Some((bits as i64).to_string()), String::new()),
             _ => (Some(constant(read.bits, scalar)), bare_constant(read.bits, scalar)),
         };
         let turn = if let Holder::Result(turn) | Holder::Argument(turn, _) | Holder::Variable(turn, _) = read.holder {
@@ -151,6 +159,15 @@ impl Writer<'_, '_> {
         } else {
             None
         };
+        // A stub gives 0 by itself, so a long wait for it needs no text.
+        if matches!((read.holder, read.datum), (Holder::Result(_), Datum::Bits(0)))
+            && turn.is_some_and(|turn| turn.1 >= MOST_SHOWN_TURNS)
+        {
+            let input = read.name.as_ref().map(|name| (format!("{name} in its other calls"), "0".into()));
+            return self
+                .inputs
+                .extend(input.filter(|input| !self.inputs.iter().rev().take(64).any(|known| known == input)));
+        }
         let suffix =
             turn.filter(|turn| turn.1 > 0).map_or(String::new(), |turn| format!(" in its call {}", turn.1 + 1));
         let fields: Vec<(String, String)> =
@@ -167,7 +184,7 @@ impl Writer<'_, '_> {
                 value = if let Class::Memory(_) = passing.class {
                     format!("*({ty} *){value}")
                 } else {
-                    format!("({ty}){value}")
+                    format!("({ty})({value})")
                 };
                 return self.setup.arguments.push(value);
             }

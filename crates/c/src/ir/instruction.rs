@@ -103,6 +103,12 @@ pub enum Instruction {
         scalar: Scalar,
         reason: ReasonId,
     },
+    /// One of two reads of a variable, between which compilers differ.
+    Either {
+        to: Register,
+        scalar: Scalar,
+        operands: [Operand; 2],
+    },
     /// Some `int` other than 0, of this word.
     AnyNonzero {
         to: Register,
@@ -267,7 +273,7 @@ impl Instruction {
                 Some(*to)
             }
             Compare { to, .. } | Convert { to, .. } | Index { to, .. } | Distance { to, .. } => Some(*to),
-            Load { to, .. } | LoadBits { to, .. } | Allocate { to, .. } => Some(*to),
+            Load { to, .. } | LoadBits { to, .. } | Allocate { to, .. } | Either { to, .. } => Some(*to),
             Call(call) => Some(call.to),
             _ => None,
         }
@@ -279,7 +285,10 @@ impl Instruction {
             Visit(_) | Guess { .. } | AnyNonzero { .. } | Declare(_) | Unknown { .. } => Vec::new(),
             Copy { value, .. } | Negate { value, .. } | Convert { value, .. } | Escape(value) => vec![*value],
             Allocate { size: value, .. } | View { pointer: value, .. } => vec![*value],
-            Compute { operands, .. } | Compare { operands, .. } | Distance { operands, .. } => operands.to_vec(),
+            Compute { operands, .. }
+            | Compare { operands, .. }
+            | Distance { operands, .. }
+            | Either { operands, .. } => operands.to_vec(),
             Index { base, index, .. } => vec![*base, *index],
             Load { address, .. } | LoadBits { address, .. } | Zero { address, .. } | Scramble { address, .. } => {
                 vec![*address]

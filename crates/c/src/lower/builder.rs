@@ -17,6 +17,8 @@ pub struct Builder<'a> {
     pub current: Label,
     pub registers: u32,
     pub variables: Vec<Register>,
+    /// How many calls have been emitted.
+    pub calls: u32,
     /// By the start of a labelled statement.
     labels: FxHashMap<usize, Label>,
     pub breaks: Option<Label>,
@@ -36,6 +38,7 @@ impl Builder<'_> {
             order: vec![0],
             current: 0,
             registers: 0,
+            calls: 0,
             variables,
             labels,
             breaks: None,

@@ -10,6 +10,8 @@ use crate::ir::{Arithmetic, Comparison, Instruction, Library, Math, Terminator};
 use crate::trust::{is_pure_builtin, is_unknown_to_compilers};
 use crate::types::{FloatKind, Prototype, Rank, Type};
 
+const LEFT_OPEN: &str = "a result that the C library leaves open";
+
 impl Lowerer<'_> {
     pub(super) fn builtin(&mut self, name: &str, arguments: &[Value]) -> Option<Value> {
         let (bare, nothing) = (name.trim_start_matches("__builtin_"), self.integer(Type::Void, 0));
@@ -29,8 +31,13 @@ impl Lowerer<'_> {
             ("expect" | "expect_with_probability", [value, ..]) if is_builtin => {
                 self.convert(value.clone(), &self.target.integer(Rank::Long, true))
             }
+            ("__isat3_any", []) => {
+                let (ty, reason) = (self.target.integer(Rank::LongLong, true), self.linker.reason(LEFT_OPEN.into()));
+                let scalar = self.access(&ty)?.scalar;
+                Value { ty, operand: self.produce(|to| Instruction::Guess { to, scalar, reason }) }
+            }
             ("__isat3_any_positive" | "__isat3_any_nonzero", []) => {
-                self.any_nonzero(bare.ends_with("positive"), "a result that the C library leaves open")?
+                self.any_nonzero(bare.ends_with("positive"), LEFT_OPEN)?
             }
             ("fpclassify", [nan, infinite, normal, subnormal, zero, x]) if is_builtin && x.ty.format().is_some() => {
                 let mut total = self.int(0);

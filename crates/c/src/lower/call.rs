@@ -106,6 +106,7 @@ impl<'a> Lowerer<'a> {
         let is_in_memory = self.access(&ty).is_none() && ty != Type::Void;
         let destination = if is_in_memory { self.local("a result", &ty) } else { Operand::Address(Base::Null, 0) };
         let arguments = values.into_iter().map(|value| value.operand).collect();
+        self.code.calls += 1;
         self.emit(Instruction::Call(Call { callee, signature, arguments, to, destination }.into()));
         Value { ty, operand: if is_in_memory { destination } else { Operand::Register(to) } }
     }

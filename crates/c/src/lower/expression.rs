@@ -2,7 +2,7 @@
 
 use isat3_csyntax::ast::{Binary, Expression, Node, Span, Unary};
 
-use super::place::Place;
+use super::place::{Location, Place};
 use super::{Lowerer, Value};
 use crate::ir::{Arithmetic, Base, Comparison, Condition, ConditionId, Instruction, Label, Operand, Terminator};
 use crate::survey::BlockKind;
@@ -59,7 +59,7 @@ impl<'a> Lowerer<'a> {
                 if *is_postfix { old } else { new }
             }
             Expression::Binary(operator, left, right) => {
-                let (left, right) = (self.evaluate(left), self.evaluate(right));
+                let [left, right] = self.operands(left, right);
                 self.binary(*operator, left, right)
             }
             Expression::Logical { is_and, left, right } => self.logical(*is_and, left, right),
@@ -90,6 +90,24 @@ impl<'a> Lowerer<'a> {
             Expression::Generic(control, arms) => return self.generic(*span, control, arms),
             Expression::Builtin(name, arguments) => self.builtin_with_types(name, arguments),
         })
+    }
+
+    /// Compilers may read a variable on the left after a call on the right, which may have changed it.
+    fn operands(&mut self, left: Tree<'a>, right: Tree<'a>) -> [Value; 2] {
+        let left = self.operand(left);
+        let variable = match &left {
+            Lowered::Place(place @ Place { location: Location::Memory(Operand::Address(..)), ty }) if !ty.volatile => {
+                self.access(&ty.ty).map(|access| (place.clone(), access.scalar))
+            }
+            _ => None,
+        };
+        let (mut early, calls) = (self.value_of(left), self.code.calls);
+        let right = self.evaluate(right);
+        if let Some((place, scalar)) = variable.filter(|_| self.code.calls > calls) {
+            let operands = [early.operand, self.value_at(&place).operand];
+            early.operand = self.produce(|to| Instruction::Either { to, scalar, operands });
+        }
+        [early, right]
     }
 
     /// The same value, in a register that no assignment changes.

@@ -79,12 +79,15 @@ char *strstr(const char *text, const char *part) {
     }
 }
 
-/* Beyond ASCII, the locale decides. */
-static int any_int(void) { return __isat3_any_positive() - __isat3_any_positive(); }
 static int within(int c, int first, int last) { return first <= c && c <= last; }
-static int in_class(int c, int is_member) { return !within(c, -1, 127) ? any_int() : is_member ? __isat3_any_nonzero() : 0; }
 
-int isdigit(int c) { return within(c, '0', '9') ? __isat3_any_nonzero() : within(c, -128, 255) ? 0 : any_int(); }
+/* Beyond ASCII, the locale decides. */
+static int in_class(int c, int is_member) {
+    if (!within(c, -1, 127)) return __isat3_any();
+    return is_member ? __isat3_any_nonzero() : 0;
+}
+
+int isdigit(int c) { return within(c, 128, 255) ? 0 : in_class(c, within(c, '0', '9')); }
 int isxdigit(int c) { return within(c | 32, 'a', 'f') ? __isat3_any_nonzero() : isdigit(c); }
 int islower(int c) { return in_class(c, within(c, 'a', 'z')); }
 int isupper(int c) { return in_class(c, within(c, 'A', 'Z')); }
@@ -96,8 +99,8 @@ int iscntrl(int c) { return in_class(c, within(c, 0, 31) || c == 127); }
 int isprint(int c) { return in_class(c, within(c, ' ', '~')); }
 int isgraph(int c) { return in_class(c, within(c, '!', '~')); }
 int ispunct(int c) { return in_class(c, within(c, '!', '~') && !within(c | 32, 'a', 'z') && !within(c, '0', '9')); }
-int tolower(int c) { return within(c, 'A', 'Z') ? c + 32 : within(c, -1, 127) ? c : any_int(); }
-int toupper(int c) { return within(c, 'a', 'z') ? c - 32 : within(c, -1, 127) ? c : any_int(); }
+int tolower(int c) { return within(c, 'A', 'Z') ? c + 32 : within(c, -1, 127) ? c : __isat3_any(); }
+int toupper(int c) { return within(c, 'a', 'z') ? c - 32 : within(c, -1, 127) ? c : __isat3_any(); }
 
 /* The table behind glibc's macros, for ASCII on a little-endian machine. A read beyond it is a guess. */
 const unsigned short **__ctype_b_loc(void) {
@@ -106,8 +109,22 @@ const unsigned short **__ctype_b_loc(void) {
         ['0' ... '9'] = 0xd808, ['A' ... 'F'] = 0xd508, ['G' ... 'Z'] = 0xc508, ['a' ... 'f'] = 0xd608,
         ['g' ... 'z'] = 0xc608, [127] = 0x2};
     static const unsigned short *const table = classes;
-    return *(const char *)classes == 2 ? (const unsigned short **)&table : (void *)(size_t)any_int();
+    return *(const char *)classes == 2 ? (const unsigned short **)&table : (void *)(size_t)__isat3_any();
 }
+
+/* The result is open where it does not fit, and where the locale may see a space or a digit. */
+static long long decimal(const char *text, long long largest) {
+    long long value = 0;
+    while (*text == ' ' || within(*text, '\t', '\r')) text++;
+    int is_negative = *text == '-';
+    for (text += is_negative || *text == '+'; within(*text, '0', '9') && 0 <= value && value <= largest / 10; text++)
+        value = 10 * value + (*text - '0');
+    if (within(*text, '0', '9') || !within(*text, 0, 127) || value > largest || value < 0) return __isat3_any();
+    return is_negative ? -value : value;
+}
+
+int atoi(const char *text) { return decimal(text, -1u / 2); }
+long atol(const char *text) { return decimal(text, -1ul / 2); }
 
 int abs(int x) { return x < 0 ? -x : x; }
 long labs(long x) { return x < 0 ? -x : x; }
@@ -140,7 +157,7 @@ float modff(float x, float *whole) {
 
 double frexp(double x, int *exponent) {
     *exponent = 0;
-    if (!__builtin_isfinite(x)) *exponent = any_int();
+    if (!__builtin_isfinite(x)) *exponent = __isat3_any();
     if (x == 0 || !__builtin_isfinite(x)) return x;
     for (int step = 1024; step > 0; step /= 2) {
         if (__builtin_fabs(__builtin_scalbn(x, -step)) >= 0.5) x = __builtin_scalbn(x, -step), *exponent += step;
@@ -150,6 +167,28 @@ double frexp(double x, int *exponent) {
 }
 
 float frexpf(float x, int *exponent) { return frexp(x, exponent); }
+
+double remainder(double x, double y) {
+    double period = __builtin_fabs(y), rest = __builtin_fmod(__builtin_fabs(x), period + period);
+    if (rest + rest > period) {
+        rest -= period;
+        if (rest + rest >= period) rest -= period;
+    }
+    return __builtin_signbit(x) ? -rest : rest;
+}
+
+float remainderf(float x, float y) { return remainder(x, y); }
+
+void sincos(double x, double *sine, double *cosine) { *sine = __builtin_sin(x), *cosine = __builtin_cos(x); }
+void sincosf(float x, float *sine, float *cosine) { *sine = __builtin_sinf(x), *cosine = __builtin_cosf(x); }
+
+int ilogb(double x) {
+    int exponent;
+    frexp(x, &exponent);
+    return x == 0 || !__builtin_isfinite(x) ? __isat3_any() : exponent - 1;
+}
+
+int ilogbf(float x) { return ilogb(x); }
 
 int __builtin_popcountll(unsigned long long x) {
     int count = 0;
@@ -162,7 +201,7 @@ int __builtin_popcount(unsigned x) { return __builtin_popcountll(x); }
 
 /* The result for 0 is undefined. */
 int __builtin_clzll(unsigned long long x) {
-    int count = x ? 0 : any_int();
+    int count = x ? 0 : __isat3_any();
     for (int step = 32; step > 0; step /= 2)
         if (x >> (64 - step) == 0) x <<= step, count += step;
     return count;

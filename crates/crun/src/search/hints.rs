@@ -8,7 +8,7 @@ use crate::value::to_float;
 
 const MOST_LABELS: usize = 24;
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct Hints {
     pub integers: Vec<u64>,
     pub floats: Vec<f64>,

@@ -33,15 +33,18 @@ struct Cost {
     blemishes: u32,
 }
 
+#[derive(Clone)]
 struct Found {
     case: Arc<Case>,
     cost: Cost,
     /// Of its last call.
     steps: u64,
+    stopped_at: Option<(FunctionId, u32)>,
     is_polished: bool,
     attempts: u32,
 }
 
+#[derive(Clone)]
 struct Target {
     root: FunctionId,
     goal: Goal,
@@ -69,6 +72,7 @@ struct Outcome {
 }
 
 /// For roots that share static variables.
+#[derive(Clone)]
 pub struct Search {
     roots: Vec<FunctionId>,
     /// Those that outside code can call before it has been handed anything.
@@ -151,6 +155,26 @@ impl Search {
     /// Whether the block has a witness that ends cleanly.
     pub fn has_clean(&self, block: usize) -> bool {
         self.found.get(&block).is_some_and(|found| !found.cost.is_unclean)
+    }
+
+    /// How and where the best run through the block stops, if it does not end cleanly.
+    pub fn dead_end(&self, block: usize) -> Option<(End, FunctionId, u32)> {
+        let found = self.found.get(&block).filter(|found| found.cost.is_unclean)?;
+        found.stopped_at.map(|(function, line)| (found.cost.end, function, line))
+    }
+
+    /// A copy that makes other random choices, for another job.
+    pub fn fork(&mut self) -> Search {
+        Search { random: self.random.fork(), ..self.clone() }
+    }
+
+    /// Takes over the cases of a fork that reach new blocks.
+    pub fn adopt_fork(&mut self, machine: &mut Machine, fork: &Search, stop: &Stop) {
+        for (block, found) in &fork.found {
+            if !self.found.contains_key(block) {
+                self.offer(machine, found.case.before.clone(), vec![(found.case.call.clone(), 1)], stop);
+            }
+        }
     }
 
     /// Cases that came near to the block.
@@ -332,6 +356,7 @@ impl Search {
                         case: case.get_or_insert_with(&make_case).clone(),
                         cost,
                         steps: machine.steps,
+                        stopped_at: machine.stopped_at,
                         is_polished: false,
                         attempts,
                     },

@@ -18,6 +18,8 @@ struct Climb {
     outcome: Outcome,
     sample: Sample,
     reads: Vec<Read>,
+    /// One trial that runs out of fuel may be made again with much more.
+    may_refuel: bool,
 }
 
 impl Search {
@@ -38,7 +40,19 @@ impl Search {
         let Some(outcome @ Outcome { sample: Some(sample), .. }) = self.evaluate(machine, &trial, Some(goal)) else {
             return;
         };
-        let mut climb = Climb { goal, trial, outcome, sample, reads: self.reads.clone() };
+        let mut climb = Climb {
+            goal,
+            trial,
+            outcome,
+            sample,
+            reads: self.reads.clone(),
+            may_refuel: attempts >= 4 && attempts.is_power_of_two(),
+        };
+        if outcome.cost.end == End::OutOfFuel && std::mem::take(&mut climb.may_refuel) {
+            let mut trial = climb.trial.clone();
+            trial.call().fuel = MOST_FUEL;
+            self.advance(machine, &mut climb, trial, false);
+        }
         for side in 0..2 {
             self.aim(machine, &mut climb, side);
         }
@@ -72,11 +86,16 @@ impl Search {
     }
 
     /// Moves to the trial if it is nearer, or if it `drifts`, no worse. Returns its sample.
-    fn advance(&mut self, machine: &mut Machine, climb: &mut Climb, trial: Trial, drifts: bool) -> Option<Sample> {
+    fn advance(&mut self, machine: &mut Machine, climb: &mut Climb, mut trial: Trial, drifts: bool) -> Option<Sample> {
         if climb.sample.distance == 0 || self.is_spent(machine) {
             return None;
         }
-        let outcome = self.evaluate(machine, &trial, Some(climb.goal))?;
+        let mut outcome = self.evaluate(machine, &trial, Some(climb.goal))?;
+        // The goal may lie behind a long loop.
+        if outcome.cost.end == End::OutOfFuel && outcome.sample.is_none() && std::mem::take(&mut climb.may_refuel) {
+            trial.call().fuel = MOST_FUEL;
+            outcome = self.evaluate(machine, &trial, Some(climb.goal))?;
+        }
         let sample = outcome.sample?;
         if sample.distance < climb.sample.distance
             || drifts && sample.distance == climb.sample.distance && outcome.cost.end <= climb.outcome.cost.end

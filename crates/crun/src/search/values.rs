@@ -6,7 +6,7 @@ use isat3_term::Format;
 use super::{Search, Trial};
 use crate::coverage::Sample;
 use crate::floats;
-use crate::inputs::{FRESH, Read, alias, random_value};
+use crate::inputs::{FRESH, INSIDE, Read, alias, random_value};
 use crate::value::{DEVICE, Datum, NULL, Origin, from_ordinal, to_bits, to_float, to_ordinal};
 
 /// Roughly. The bits of a wide float are those of a double, as in an input.
@@ -127,6 +127,7 @@ impl Search {
             {
                 alias(object, offset)
             }
+            (Scalar::Pointer, 2) => INSIDE,
             (Scalar::Pointer, _) => FRESH,
             (_, 0) => 0,
             (_, 1) if let Some(other) = random.choice(reads).filter(|other| other.unit.access.scalar == scalar) => {

@@ -24,6 +24,11 @@ const ROUNDS_WITH_SEQUENCES: [u32; 3] = [3, 6, 9];
 const STEPS_PER_BLOCK: u64 = 50_000;
 /// A small program has little to find, so in no round does it take more than so many for each instruction.
 const STEPS_PER_INSTRUCTION: u64 = 40_000;
+/// Without a time limit, budgets stop doubling when a round costs a group as much as so many blocks do in the first.
+const MOST_SHARES: usize = 256;
+const LEAST_DOUBLINGS: u32 = 4;
+/// These bring new methods, so they are worth running even on a budget that has been tried.
+const LATE_ROUNDS: [u32; 2] = [6, 7];
 const OBSERVED_STATES: usize = 200;
 
 #[derive(Clone, Copy)]
@@ -48,6 +53,8 @@ pub struct Campaign {
     /// Made when it is first needed.
     finder: OnceLock<Option<Harness>>,
     standing: Mutex<Standing>,
+    /// How often its budgets may double.
+    doublings: u32,
 }
 
 fn effort(round: u32, purpose: Purpose) -> Effort {
@@ -59,7 +66,14 @@ impl Campaign {
     pub(super) fn new(board: &Board, group: Group, callable: &BTreeSet<FunctionId>) -> Campaign {
         group.blocks.iter().for_each(|&block| _ = board.unrefuted[block].fetch_add(1, Relaxed));
         let search = Search::new(board.world, &group.subject.roots, callable, group.has_state).into();
-        Campaign { group, search, prover: None, finder: OnceLock::new(), standing: Mutex::default() }
+        Campaign { group, search, prover: None, finder: OnceLock::new(), standing: Mutex::default(), doublings: 0 }
+    }
+
+    /// Sets the budgets of the round, and returns whether the group takes part in it.
+    pub(super) fn begin(&mut self, board: &Board, round: u32) -> bool {
+        let affordable = (MOST_SHARES / self.open(board).len().max(1)).checked_ilog2().unwrap_or(0);
+        self.doublings = if board.stop.deadline.is_some() { round } else { round.min(affordable.max(LEAST_DOUBLINGS)) };
+        self.doublings == round || LATE_ROUNDS.contains(&round)
     }
 
     pub fn search(&self) -> MutexGuard<'_, Search> {
@@ -70,7 +84,7 @@ impl Campaign {
         self.standing.lock().expect("no job has panicked")
     }
 
-    fn open(&self, board: &Board) -> Vec<usize> {
+    pub(super) fn open(&self, board: &Board) -> Vec<usize> {
         let standing = self.standing();
         self.group
             .blocks
@@ -93,25 +107,30 @@ impl Campaign {
         has_news
     }
 
-    /// It goes on while it finds new blocks.
-    pub(super) fn explore(&self, board: &Board, machine: &mut Machine, round: u32) {
+    /// It goes on while it finds new blocks. A fork of the search has one turn, and then hands in what it has found.
+    pub(super) fn explore(&self, board: &Board, machine: &mut Machine, mut fork: Option<Search>) {
         let refuted: BTreeSet<usize> = self.standing().refuted.keys().copied().collect();
         let wanted = |block: usize| {
             !board.is_clean[block].load(Relaxed)
                 && !refuted.contains(&block)
                 && board.world.program.blocks[block].obstacle.is_none()
         };
+        let steps = || {
+            let is_sought = |&&block: &&usize| wanted(block) && board.is_open(block) && board.is_next(block);
+            let open = self.group.blocks.iter().filter(is_sought).count() as u64;
+            let first = STEPS_PER_BLOCK * (1 + open.min(100) + self.group.size / 200);
+            (first << if open == 0 { self.doublings.min(3) } else { self.doublings })
+                .min(STEPS_PER_INSTRUCTION * self.group.size)
+        };
+        if let Some(fork) = &mut fork {
+            fork.explore(machine, &wanted, steps(), &board.stop);
+        }
         let mut search = self.search();
         loop {
-            let open = self
-                .group
-                .blocks
-                .iter()
-                .filter(|&&block| wanted(block) && board.is_open(block) && board.is_next(block))
-                .count() as u64;
-            let steps = (STEPS_PER_BLOCK * (1 + open.min(100) + self.group.size / 200))
-                << if open == 0 { round.min(3) } else { round };
-            search.explore(machine, &wanted, steps.min(STEPS_PER_INSTRUCTION * self.group.size), &board.stop);
+            match &fork {
+                Some(fork) => search.adopt_fork(machine, fork, &board.stop),
+                None => search.explore(machine, &wanted, steps(), &board.stop),
+            }
             if !self.publish(board, &search) {
                 return;
             }
@@ -150,7 +169,7 @@ impl Campaign {
                 world.ranges,
                 &self.group.subject,
                 effort(round, Purpose::Proof),
-                &board.budget(round, 8.0).stop,
+                &board.budget(self.doublings, 8.0).stop,
             );
             self.prover = harness.map(Prover::new).or(self.prover.take());
         }
@@ -176,8 +195,10 @@ impl Campaign {
             let probes = open.iter().flat_map(|&block| prover.probes(block)).chain(&prover.harness.corruptions);
             let goals: Vec<_> =
                 probes.flat_map(|probe| [prover.harness.guards.formula(probe.guard), probe.extra]).collect();
-            let budget =
-                crate::query::Budget { work: board.budget(round.min(4), 1.0).work, ..board.budget(round, 4.0) };
+            let budget = crate::query::Budget {
+                work: board.budget(self.doublings.min(4), 1.0).work,
+                ..board.budget(self.doublings, 4.0)
+            };
             invariants::establish(&mut prover.harness, &observed, &goals, &budget);
             prover.reopen();
         }
@@ -187,20 +208,21 @@ impl Campaign {
         match (task, &self.prover) {
             _ if board.stop.is_due() => {}
             (Task::Bounds, Some(prover)) if self.needs_bounds(board) => {
-                let verdict = prover.refute(&prover.harness.corruptions, Some(&board.budget(round, 2.0)));
+                let verdict = prover.refute(&prover.harness.corruptions, Some(&board.budget(self.doublings, 2.0)));
                 self.standing().is_within_bounds = matches!(verdict, Verdict::Refuted(_));
             }
             (Task::Block(block), prover) if board.is_open(block) => {
                 // A block within an open one mostly shares its fate.
                 let is_next = board.is_next(block);
-                let budget = (is_next || round >= 2).then(|| board.budget(round, if is_next { 1.0 } else { 0.2 }));
+                let budget =
+                    (is_next || round >= 2).then(|| board.budget(self.doublings, if is_next { 1.0 } else { 0.2 }));
                 match prover.as_ref().map(|prover| (prover, prover.refute(prover.probes(block), budget.as_ref()))) {
                     Some((_, Verdict::Refuted(tests))) => return self.refute(board, block, tests),
                     Some((prover, Verdict::Possible(probe)))
                         if ROUNDS_WITH_SEQUENCES.contains(&round) && find::depends_on_state(&prover.harness, probe) =>
                     {
                         let state = find::state_after(machine, &prover.harness, None).unwrap_or_default();
-                        let budget = board.budget(round, 1.0);
+                        let budget = board.budget(self.doublings, 1.0);
                         if let Sequence::None = sequences::check(
                             &prover.harness,
                             &self.group.subject,
@@ -257,19 +279,22 @@ impl Campaign {
                 world.ranges,
                 subject,
                 effort(round, Purpose::Witness),
-                &board.budget(round, 8.0).stop,
+                &board.budget(self.doublings, 8.0).stop,
             )
         });
         let Some(harness) = finder else { return };
         let probes: &[Probe] = harness.probes.get(&block).map_or(&[], Vec::as_slice);
         let near: Option<Arc<Case>> = self.search().near(block).next().cloned();
         let starts = [near.as_ref().and_then(|case| case.before()), None];
-        let budget = board.budget(round, 1.0);
+        let budget = board.budget(self.doublings, 1.0);
         for start in &starts[usize::from(starts[0].is_none())..] {
             let Some(state) = find::state_after(machine, harness, *start) else { continue };
             // Each round begins with another of the ways.
-            for &probe in
-                probes.iter().cycle().skip(round as usize % probes.len().max(1)).take(probes.len().min(8 << round))
+            for &probe in probes
+                .iter()
+                .cycle()
+                .skip(round as usize % probes.len().max(1))
+                .take(probes.len().min(8 << self.doublings))
             {
                 match find::solve(harness, probe, &state, &budget) {
                     Finding::Impossible => continue,
@@ -292,7 +317,7 @@ impl Campaign {
             if ROUNDS_WITH_SEQUENCES.contains(&round)
                 && probes.first().is_some_and(|&probe| find::depends_on_state(harness, probe))
                 && let Sequence::Found(steps) =
-                    sequences::check(harness, subject, probes, &state, false, &board.budget(round, 1.0))
+                    sequences::check(harness, subject, probes, &state, false, &board.budget(self.doublings, 1.0))
                 && self.offer(board, machine, block, start.cloned(), steps)
             {
                 return;

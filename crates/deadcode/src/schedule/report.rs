@@ -10,7 +10,8 @@ use rustc_hash::FxHashMap;
 
 use super::Board;
 use super::campaign::Campaign;
-use crate::prove::{Tests, Verdict};
+use super::reasons::{excuse, stray_write};
+use crate::prove::Tests;
 use crate::{Cause, Status, limit_reached, witness};
 
 const MOST_CAUSES: usize = 6;
@@ -63,18 +64,12 @@ fn unreached(program: &Program, block: usize, campaigns: &[&Campaign], limit: Op
     for campaign in campaigns {
         match campaign.standing().refuted.get(&block) {
             Some(own) => tests.extend(own),
-            None => return Status::Undecided(excuse(campaign, block, limit)),
+            None => return Status::Undecided(excuse(program, campaign, block, limit)),
         }
     }
     // After a stray write any code may run.
     if let Some(campaign) = campaigns.iter().find(|campaign| !campaign.standing().is_within_bounds) {
-        let verdict = campaign.prover.as_ref().map(|prover| prover.refute(&prover.harness.corruptions, None));
-        return Status::Undecided(
-            limit
-                .filter(|_| !matches!(verdict, Some(Verdict::Possible(_))))
-                .unwrap_or("a write may be out of bounds")
-                .into(),
-        );
+        return Status::Undecided(stray_write(campaign, limit));
     }
     if tests.is_empty() && !campaigns.is_empty() {
         tests.extend(program.gates[block]);
@@ -93,26 +88,4 @@ fn unreached(program: &Program, block: usize, campaigns: &[&Campaign], limit: Op
     }
     causes.drain(..causes.len().saturating_sub(MOST_CAUSES));
     Status::Dead(causes)
-}
-
-fn excuse(campaign: &Campaign, block: usize, limit: Option<&str>) -> String {
-    let Some(prover) = &campaign.prover else {
-        return limit.unwrap_or("the work limit was reached, as the function is too large").into();
-    };
-    let ran_out = limit.unwrap_or("the work limit was reached");
-    match prover.refute(prover.probes(block), None) {
-        Verdict::Possible(probe) if let guesses @ [_, ..] = &prover.guesses(probe)[..] => {
-            format!("it depends on {}", guesses.join(", or "))
-        }
-        Verdict::Possible(probe) if crate::find::depends_on_state(&prover.harness, probe) => {
-            format!("{ran_out}, and it depends on what earlier calls have left")
-        }
-        Verdict::Possible(_) if limit.is_none() => {
-            "the way here passes an operation that may be undefined, or a construct that is not followed".into()
-        }
-        Verdict::Unknown(probe) if let (guesses @ [_, ..], None) = (&prover.guesses(probe)[..], limit) => {
-            format!("{ran_out}, and it may depend on {}", guesses.join(", or "))
-        }
-        _ => ran_out.into(),
-    }
 }
