@@ -6,6 +6,7 @@ mod page;
 mod places;
 mod projects;
 mod random;
+mod ranges;
 mod support;
 mod targets;
 
