@@ -17,6 +17,6 @@ pub use machine::{Bitwise, Division, FloatOp, IntOp, Word};
 pub use op::{Function, Op};
 pub use problem::{Formula, Problem, StateVariable, System};
 pub use sort::Sort;
-pub use value::Value;
+pub use value::{Value, decimal};
 pub use variable::{End, Range, Variable};
 pub use witness::{Assignment, Enclosure, Strength, Valuation, Witness, double_above, double_below};
