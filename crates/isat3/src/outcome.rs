@@ -1,8 +1,12 @@
 //! The result of one search. It owns its data, and so outlives the solver.
 
+use std::sync::Arc;
+
+use isat3_host::with_default_floats;
 use isat3_solver::{Limit, Statistics, Stop};
 use isat3_term::Enclosure;
 
+use crate::safety::Invariant;
 use crate::{Diagnostic, Value, Verdict};
 
 /// A verdict, with the values that go with it.
@@ -14,7 +18,7 @@ pub struct Outcome {
     /// `rows[step][i]` encloses `columns[i]`. A formula's solution is one row.
     pub(crate) rows: Vec<Vec<Enclosure>>,
     pub(crate) statistics: Statistics,
-    pub(crate) invariant: Option<String>,
+    pub(crate) invariant: Option<Arc<Invariant>>,
     pub(crate) caveat: Option<Diagnostic>,
     pub(crate) ran_out_of_memory: bool,
 }
@@ -79,8 +83,14 @@ impl Outcome {
     }
 
     /// With the verdict `Safe`: the invariant that proves it, as a .hys formula.
+    /// There is none if .hys cannot express the variables or the target, as with most VMT files.
     pub fn invariant(&self) -> Option<&str> {
-        self.invariant.as_deref()
+        with_default_floats(|_| self.invariant.as_ref()?.formula())
+    }
+
+    /// With the verdict `Safe`: an SMT-LIB script that defines the invariant, and is unsatisfiable if the proof holds.
+    pub fn invariant_script(&self) -> Option<String> {
+        with_default_floats(|_| Some(self.invariant.as_ref()?.script()))
     }
 
     /// With the verdict `Safe`: a warning if it rests on runs that leave a declared range or have no successor.

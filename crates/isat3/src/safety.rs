@@ -1,24 +1,71 @@
 //! What comes with the verdict SAFE.
 
+use std::fmt;
+use std::sync::OnceLock;
+
 use isat3_bmc::{Argument, Caveat, Proof, Task};
 use isat3_term::{System, Term};
 
 use crate::Diagnostic;
 
-/// A .hys formula whose solutions include every reachable state, under a comment that says how that is proved.
-pub(crate) fn invariant_text(system: &System, proof: &Proof) -> Option<String> {
-    let variables: Vec<Term> = system.variables.iter().map(|variable| variable.current).collect();
-    let formula = isat3_hys::write_formula(&proof.terms, &variables, &proof.terms.conjuncts(proof.invariant)).ok()?;
-    let argument = match proof.argument {
-        Argument::Induction(1) => "It follows from INIT, and TRANS preserves it.".into(),
-        Argument::Induction(span) => format!(
-            "It holds in the first {span} states of every run, and after any {span} consecutive states in which it holds."
-        ),
-        Argument::RunsEnd(depth) => format!("No run has {depth} transitions, and it holds on all shorter runs."),
-    };
-    Some(format!(
-        "-- An invariant that excludes TARGET.\n-- {argument}\n-- options: --extended-hys-syntax\n\n{formula}"
-    ))
+/// A proof, which is written out only if someone asks.
+pub(crate) struct Invariant {
+    system: System,
+    proof: Proof,
+    formula: OnceLock<Option<String>>,
+}
+
+impl fmt::Debug for Invariant {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.proof.argument.fmt(formatter)
+    }
+}
+
+impl Invariant {
+    pub fn new(system: &System, proof: Proof) -> Self {
+        Invariant { system: system.clone(), proof, formula: OnceLock::new() }
+    }
+
+    /// A .hys formula whose solutions include every reachable state, under a comment that says how that is proved.
+    pub fn formula(&self) -> Option<&str> {
+        self.formula.get_or_init(|| self.write_formula()).as_deref()
+    }
+
+    pub fn script(&self) -> String {
+        format!(
+            "; An invariant that excludes the target.\n; {}\n; The answer unsat confirms this.\n{}",
+            self.argument(),
+            isat3_systems::write_certificate(&self.system, &self.proof)
+        )
+    }
+
+    fn write_formula(&self) -> Option<String> {
+        let (mut terms, mut argument) = (self.proof.terms.clone(), self.argument());
+        let variables: Vec<Term> = self.system.variables.iter().map(|variable| variable.current).collect();
+        let (mut lemmas, avoids_target) = (terms.conjuncts(self.proof.invariant), terms.not(self.system.target));
+        let write = |lemmas: &[Term]| isat3_hys::write_formula(&terms, &variables, lemmas).ok();
+        let formula = write(&lemmas).or_else(|| {
+            lemmas.retain(|&lemma| lemma != avoids_target && write(&[lemma]).is_some());
+            lemmas.insert(0, avoids_target);
+            argument = "It holds in every reachable state. Its proof needs lemmas that .hys cannot express, \
+                which are left out; the SMT-LIB form has them."
+                .into();
+            write(&lemmas)
+        })?;
+        Some(format!(
+            "-- An invariant that excludes TARGET.\n-- {argument}\n-- options: --extended-hys-syntax\n\n{formula}"
+        ))
+    }
+
+    fn argument(&self) -> String {
+        match self.proof.argument {
+            Argument::Induction(1) => "It follows from INIT, and TRANS preserves it.".into(),
+            Argument::Induction(span) => format!(
+                "It holds in the first {span} states of every run, and after any {span} consecutive states in which it holds."
+            ),
+            Argument::RunsEnd(depth) => format!("No run has {depth} transitions, and it holds on all shorter runs."),
+        }
+    }
 }
 
 /// Where no ranges are declared, those of bit-vectors cut no run off.

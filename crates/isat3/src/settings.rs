@@ -18,6 +18,7 @@ pub struct Settings {
     pub(crate) time_limit: Option<Duration>,
     pub(crate) memory_limit: Option<u64>,
     pub(crate) skips_proofs: bool,
+    pub(crate) shortens_invariants: bool,
     pub(crate) work_limit: Option<u64>,
 }
 
@@ -43,6 +44,11 @@ impl Settings {
     /// Whether k-induction and IC3 run beside the search for traces, as they do by default.
     pub fn set_proofs(&mut self, enabled: bool) {
         self.skips_proofs = !enabled;
+    }
+
+    /// Whether some more work goes into dropping the lemmas that a proof does not need. By default none does.
+    pub fn set_short_invariants(&mut self, enabled: bool) {
+        self.shortens_invariants = enabled;
     }
 
     /// Which engines search.

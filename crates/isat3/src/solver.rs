@@ -98,9 +98,12 @@ impl Solver {
         });
         let (mut invariant, mut caveat) = (None, None);
         let (verdict, rows) = match report.outcome {
-            isat3_bmc::Outcome::Safe(proof) => {
-                (invariant, caveat) =
-                    (safety::invariant_text(system, &proof), safety::caveat(&task, &proof, vmt.is_none()));
+            isat3_bmc::Outcome::Safe(mut proof) => {
+                caveat = safety::caveat(&task, &proof, vmt.is_none());
+                if self.settings.shortens_invariants {
+                    isat3_systems::shorten(&task, &mut proof, report.statistics.proof_work);
+                }
+                invariant = Some(safety::Invariant::new(system, *proof).into());
                 (Verdict::Safe, Vec::new())
             }
             isat3_bmc::Outcome::Unsafe(strength, trace) => {

@@ -24,7 +24,7 @@ pub enum LastCheck {
     Sat(ScriptModel),
     Unsat(UnsatCore),
     /// Horn clauses are satisfiable.
-    Invariant(#[expect(dead_code)] Box<Encoding>, #[expect(dead_code)] Box<Proof>),
+    Invariant(Box<Encoding>, Box<Proof>),
     /// Horn clauses are unsatisfiable.
     Derivation,
     /// With the reason, and the values that came nearest to a solution.

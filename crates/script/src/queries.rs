@@ -62,15 +62,19 @@ impl Interpreter<'_> {
     }
 
     fn model(&mut self, command: &Sexp) -> Checked<String> {
+        if let Some(model) = self.clause_model() {
+            return Ok(model);
+        }
         let constants = self.elaborator.declared.iter().filter_map(|declared| match declared {
             Declared::Constant(_, value) => Some(*value),
-            Declared::Unusable(_) => None,
+            Declared::Predicate(_) | Declared::Unusable(_) => None,
         });
         let mut values = self.values(command, &constants.collect::<Vec<_>>())?.into_iter();
         let lines = self.elaborator.declared.iter().map(|declared| match declared {
             Declared::Constant(name, value) => {
                 format!("  (define-fun {name} () {} {})\n", value.ty, values.next().expect("one for each constant"))
             }
+            Declared::Predicate(_) => String::new(),
             Declared::Unusable(definition) => format!("  (define-fun {definition})\n"),
         });
         Ok(format!("(\n{})", lines.collect::<String>()))

@@ -30,6 +30,8 @@ pub enum SortBody {
 pub enum Declared {
     /// With its name as written.
     Constant(String, Typed),
+    /// An index of `Elaborator::predicates`.
+    Predicate(usize),
     /// No assertion can use it, so this definition suits every model.
     Unusable(String),
 }

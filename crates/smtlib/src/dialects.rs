@@ -2,7 +2,7 @@
 
 use isat3_term::Term;
 
-use crate::bindings::Binding;
+use crate::bindings::{Binding, Declared};
 use crate::elaborator::Elaborator;
 use crate::fault::{Checked, FaultCause, Position};
 use crate::sexp::Sexp;
@@ -76,6 +76,7 @@ impl Elaborator {
         });
         let predicate = Predicate { name: name.to_string(), parameters: parameters.collect::<Checked<_>>()? };
         self.bind(name, Binding::Predicate(self.predicates.len()))?;
+        self.declared.push(Declared::Predicate(self.predicates.len()));
         self.predicates.push(predicate);
         Ok(())
     }

@@ -4,13 +4,16 @@
 
 use std::fmt::Write;
 
-use isat3_term::{
-    Bitwise, Division, FloatOp, FloatValue, Function, IntOp, Op, Rounding, Sort, Term, TermMap, Terms, Word,
-};
+use isat3_term::{Bitwise, Division, FloatOp, Function, IntOp, Op, Rounding, Sort, Term, TermMap, Terms, Word};
 use rug::Integer;
 
-use crate::sorts::{ROUNDINGS, Type};
-use crate::values::{float, spell_number};
+use crate::sorts::ROUNDINGS;
+use crate::spelling::{conjunction, plain_number, range_conditions, sort_name};
+use crate::values::float;
+
+/// Within one term, a longer part gets a name. So does one that is shared and longer than `LONGEST_REPEATED`.
+const LONGEST_INLINE: usize = 1000;
+const LONGEST_REPEATED: usize = 60;
 
 struct Writer<'a> {
     terms: &'a Terms,
@@ -18,12 +21,14 @@ struct Writer<'a> {
     names: TermMap<String>,
     /// Absent where a term is always defined.
     domains: TermMap<String>,
+    /// If the text is to be one term: how often each of its parts is used. Otherwise each part is a command.
+    uses: Option<TermMap<u32>>,
+    open_lets: usize,
 }
 
 /// The names must be distinct, and free of bars and backslashes.
 pub fn write_script(terms: &Terms, variables: &[(String, Term)], constraints: &[Term]) -> String {
-    let mut writer =
-        Writer { terms, text: "(set-logic ALL)\n".into(), names: TermMap::default(), domains: TermMap::default() };
+    let mut writer = Writer::new(terms, "(set-logic ALL)\n");
     variables.iter().for_each(|(name, variable)| writer.declare(name, *variable));
     terms
         .cone_until(constraints, |term| terms.as_variable(term).is_some())
@@ -33,8 +38,18 @@ pub fn write_script(terms: &Terms, variables: &[(String, Term)], constraints: &[
     writer.text + "(check-sat)\n"
 }
 
-fn sort_name(sort: Sort) -> String {
-    if let Sort::Float(format) = sort { Type::Float(format).to_string() } else { format!("{sort:?}") }
+/// A formula as one term. `names` spells each of its variables, as `unused_symbol` would. Ranges are the caller's.
+pub fn write_term(terms: &Terms, names: &TermMap<String>, formula: Term) -> String {
+    let (cone, mut uses) = (terms.cone(&[formula]), TermMap::default());
+    cone.iter().flat_map(|&term| terms.operands(term)).for_each(|&operand| *uses.entry(operand).or_default() += 1);
+    let mut writer = Writer { uses: Some(uses), ..Writer::new(terms, "") };
+    for term in cone {
+        match names.get(&term) {
+            Some(name) => _ = writer.names.insert(term, name.clone()),
+            None => writer.define(term),
+        }
+    }
+    writer.text + &writer.names[&formula] + &")".repeat(writer.open_lets)
 }
 
 fn mode(rounding: Rounding) -> &'static str {
@@ -46,42 +61,39 @@ fn wrap(value: &str, word: Word) -> String {
     format!("(- (mod (+ {value} {offset}) {modulus}) {offset})")
 }
 
-impl Writer<'_> {
+impl<'a> Writer<'a> {
+    fn new(terms: &'a Terms, text: &str) -> Self {
+        let (names, domains) = Default::default();
+        Writer { terms, text: text.into(), names, domains, uses: None, open_lets: 0 }
+    }
+
     fn declare(&mut self, name: &str, variable: Term) {
-        let (name, Some(declaration)) = (format!("|{name}|"), self.terms.as_variable(variable)) else { return };
-        _ = writeln!(self.text, "(declare-const {name} {})", sort_name(declaration.sort));
-        for (end, [open, closed, ieee]) in
-            [(&declaration.range.lower, [">", ">=", "fp.lt"]), (&declaration.range.upper, ["<", "<=", "fp.gt"])]
-        {
-            let Some(end) = end else { continue };
-            _ = match declaration.sort {
-                Sort::Float(format) => {
-                    // Comparisons take the zeros as equal, so a zero just outside the range is excluded by name.
-                    let rank = end.value.numer().to_i128();
-                    let outside = rank.map(|rank| !rank).filter(|&other| other == if ieee == "fp.lt" { -1 } else { 0 });
-                    let other_zero = outside
-                        .map(|rank| format!(" (= {name} {})", float(FloatValue { format, rank: Some(rank) })))
-                        .unwrap_or(" false".into());
-                    writeln!(
-                        self.text,
-                        "(assert (not (or ({ieee} {name} {}){other_zero})))",
-                        float(FloatValue { format, rank })
-                    )
-                }
-                sort => writeln!(
-                    self.text,
-                    "(assert ({} {name} {}))",
-                    if end.strict { open } else { closed },
-                    spell_number(&end.value, if sort == Sort::Real { ".0" } else { "" })
-                ),
-            };
+        let name = format!("|{name}|");
+        _ = writeln!(self.text, "(declare-const {name} {})", sort_name(self.terms.sort(variable)));
+        for condition in range_conditions(self.terms, variable, &name) {
+            _ = writeln!(self.text, "(assert {condition})");
         }
         self.names.insert(variable, name);
     }
 
+    /// What stands for `body`, which is the value or the domain of `term`, from now on.
+    fn bind(&mut self, prefix: &str, term: Term, sort: Sort, body: String) -> String {
+        let name = format!("{prefix}.{}", term.index());
+        _ = match self.uses.as_ref().map(|uses| uses.get(&term)) {
+            None => writeln!(self.text, "(define-fun {name} () {} {body})", sort_name(sort)),
+            Some(None) => return body,
+            Some(Some(&uses)) if body.len() <= if uses > 1 { LONGEST_REPEATED } else { LONGEST_INLINE } => return body,
+            Some(Some(_)) => {
+                self.open_lets += 1;
+                write!(self.text, "(let (({name} {body}))\n    ")
+            }
+        };
+        name
+    }
+
     fn operand(&self, term: Term, as_real: bool) -> String {
         match self.terms.as_number(term) {
-            Some(value) => spell_number(value, if as_real { ".0" } else { "" }),
+            Some(value) => plain_number(value, as_real),
             None if as_real && self.terms.sort(term) == Sort::Int => format!("(to_real {})", self.names[&term]),
             None => self.names[&term].clone(),
         }
@@ -113,12 +125,11 @@ impl Writer<'_> {
         if sort == Sort::Bool && !domains.is_empty() {
             body = format!("(and {} {body})", domains.join(" "));
         } else if !domains.is_empty() {
-            _ = writeln!(self.text, "(define-fun defined.{} () Bool (and true {}))", term.index(), domains.join(" "));
-            self.domains.insert(term, format!("defined.{}", term.index()));
+            let domain = self.bind("defined", term, Sort::Bool, conjunction(&domains, " "));
+            self.domains.insert(term, domain);
         }
         if !operands.is_empty() {
-            _ = writeln!(self.text, "(define-fun t.{} () {} {body})", term.index(), sort_name(sort));
-            body = format!("t.{}", term.index());
+            body = self.bind("t", term, sort, body);
         }
         self.names.insert(term, body);
     }
@@ -137,7 +148,8 @@ impl Writer<'_> {
         let power = |base: &str, exponent: u32| {
             if exponent == 1 { base.into() } else { format!("(*{})", format!(" {base}").repeat(exponent as usize)) }
         };
-        let nonzero = Some(format!("(distinct {b} {zero})"));
+        let divisor = self.terms.operands(term).get(1).and_then(|&divisor| self.terms.as_number(divisor));
+        let nonzero = divisor.is_none_or(|value| value.is_zero()).then(|| format!("(distinct {b} {zero})"));
         let total = match self.terms.op(term) {
             Op::Bool(truth) => truth.to_string(),
             Op::Number(_) | Op::Variable(_) => self.operand(term, self.terms.sort(term) == Sort::Real),
@@ -162,6 +174,12 @@ impl Writer<'_> {
             Op::Min => format!("(ite (< {a} {b}) {a} {b})"),
             Op::Max => format!("(ite (< {a} {b}) {b} {a})"),
             Op::Div => return (call("/"), nonzero),
+            // One term cannot declare a constant.
+            Op::Root(degree) if self.uses.is_some() => {
+                let root = |of: &str| format!("(^ {of} (/ 1.0 {degree}.0))");
+                let signed = format!("(ite (< {a} 0.0) (- {}) {})", root(&format!("(- {a})")), root(a));
+                return (signed, degree.is_multiple_of(2).then(|| format!("(>= {a} 0.0)")));
+            }
             Op::Root(degree) => {
                 let (root, is_even) = (format!("root.{}", term.index()), degree.is_multiple_of(2));
                 let law = format!("(= {} {a})", power(&root, degree));

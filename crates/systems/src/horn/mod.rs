@@ -3,6 +3,8 @@
 mod clause;
 mod definitions;
 mod encoding;
+mod layout;
+mod model;
 
 pub use clause::Clause;
 pub use encoding::Encoding;

@@ -100,7 +100,7 @@ pub struct Arguments {
     #[arg(long)]
     no_proofs: bool,
 
-    /// If the verdict is SAFE, write the invariant that proves it
+    /// If the verdict is SAFE, write the invariant that proves it; as a script if FILE ends in .smt2
     #[arg(long, value_name = "FILE")]
     pub invariant: Option<PathBuf>,
 
@@ -291,6 +291,7 @@ impl Arguments {
         settings.set_jobs(self.jobs)?;
         settings.set_memory_limit(self.max_memory);
         settings.set_proofs(!self.no_proofs);
+        settings.set_short_invariants(self.invariant.is_some());
         self.testing.iter().try_for_each(|item| settings.set_for_testing(item))?;
         Ok(settings)
     }

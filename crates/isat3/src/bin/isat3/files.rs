@@ -17,14 +17,21 @@ pub fn write_all(arguments: &Arguments, outcome: &Outcome) -> Result<(), String>
     if let Some(path) = &arguments.plot {
         write(path, |out| out.write_all(plot::picture(outcome).as_bytes()))?;
     }
-    match (&arguments.invariant, outcome.invariant()) {
-        (Some(path), Some(invariant)) => write(path, |out| out.write_all(invariant.as_bytes()))?,
-        (Some(path), None) => {
-            complain(format_args!("isat3: warning: '{}' is not written, since the verdict is not SAFE", path.display()))
-        }
-        _ => {}
+    arguments.invariant.as_deref().map_or(Ok(()), |path| write_invariant(path, outcome))
+}
+
+fn write_invariant(path: &Path, outcome: &Outcome) -> Result<(), String> {
+    let warn = |fate: &str| complain(format_args!("isat3: warning: '{}' is {fate}", path.display()));
+    let wants_script = path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("smt2"));
+    let formula = if wants_script { None } else { outcome.invariant() };
+    let Some(text) = formula.map(String::from).or_else(|| outcome.invariant_script()) else {
+        warn("not written, since the verdict is not SAFE");
+        return Ok(());
+    };
+    if !wants_script && formula.is_none() {
+        warn("written in SMT-LIB, since .hys cannot express this model's variables or target");
     }
-    Ok(())
+    write(path, |out| out.write_all(text.as_bytes()))
 }
 
 /// A reader that closes its pipe has what it wanted.
