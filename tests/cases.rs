@@ -101,7 +101,8 @@ fn script(path: &Path) -> (String, Case) {
 impl Case {
     fn check(&self) {
         let is_script = self.kind.as_deref() == Some("smt2");
-        let mut arguments = vec![if is_script { "--smt2" } else { "-I" }, "case.hys"];
+        let language = self.kind.as_ref().map_or("-I".into(), |kind| format!("--{kind}"));
+        let mut arguments = vec![&*language, "case.hys"];
         arguments.extend(vec!["-v"; self.verbosity.unwrap_or(2)]);
         arguments.extend(self.args.iter().map(String::as_str));
         let run = Run::new(self.bytes(), &arguments).start().finish();

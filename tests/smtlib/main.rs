@@ -1,9 +1,11 @@
-//! SMT-LIB: every operator against its definition, the commands, the cost of levels, and the export.
+//! SMT-LIB: every operator against its definition, the commands, the cost of levels, Horn clauses, and the exports.
 
 mod arithmetic;
 mod bit_vectors;
+mod certificates;
 mod fixed_point;
 mod floats;
+mod horn;
 mod host;
 mod levels;
 mod machine_sizes;
