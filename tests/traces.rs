@@ -34,7 +34,17 @@ fn json_has_the_verdict_and_exact_values() {
         [&step["odd"], &step["x"]["exact"], &step["x"]["lower_strict"], &step["p"]["upper"]],
         [&json!(true), &json!("1/3"), &json!(true), &json!("1")]
     );
+    assert_eq!(document["open_depths"], json!([]));
     assert!(document["statistics"]["work"].as_u64().unwrap() > 0);
+}
+
+#[test]
+fn json_lists_the_depth_of_a_candidate_as_open() {
+    let touching = "DECL real [0, 3] x; int [0, 9] n; INIT n = 0; TRANS n' = n + 1;
+        TARGET n = 2; sin(x + x) > 2 * sin(x) * cos(x);";
+    let arguments = ["--json", "--msw", "1", "--engine", "intervals", "--no-proofs", "--max-depth", "4"];
+    let document: Value = serde_json::from_str(&run(touching, &arguments).0).unwrap();
+    assert_eq!([&document["code"], &document["depth"], &document["open_depths"]], [&json!(6), &json!(2), &json!([2])]);
 }
 
 #[test]

@@ -14,6 +14,7 @@ use crate::{Diagnostic, Value, Verdict};
 pub struct Outcome {
     pub(crate) verdict: Verdict,
     pub(crate) depth: Option<usize>,
+    pub(crate) open_depths: Vec<usize>,
     pub(crate) columns: Vec<Column>,
     /// `rows[step][i]` encloses `columns[i]`. A formula's solution is one row.
     pub(crate) rows: Vec<Vec<Enclosure>>,
@@ -53,9 +54,15 @@ impl Outcome {
         self.verdict
     }
 
-    /// For a system, the last depth that was worked on: a trace has that many transitions.
+    /// For a system, the number of transitions of the trace or candidate, or else the last depth that was worked on.
     pub fn depth(&self) -> Option<usize> {
         self.depth
+    }
+
+    /// The depths that were searched, but neither refuted nor confirmed, in ascending order. `Safe` leaves none.
+    /// If a trace comes with one, it may not be the shortest.
+    pub fn open_depths(&self) -> &[usize] {
+        &self.open_depths
     }
 
     /// The solution, trace or candidate, if there is one: step by step, in declaration order.

@@ -1,5 +1,7 @@
 //! From a model to an outcome. Verdicts are only renamed here, never strengthened.
 
+use std::collections::BTreeSet;
+
 use isat3_bmc::{DepthEvent, Task};
 use isat3_host::with_default_floats;
 use isat3_solver::{Answer, Statistics, Stop};
@@ -14,7 +16,7 @@ use crate::{Interrupt, Model, Outcome, Settings, Verdict, safety};
 pub enum Progress {
     /// The search begins. This comes first, and once.
     Started,
-    /// One depth of a system is settled. A depth that the search gave up on is not reported.
+    /// The search has left one depth of a system. One that it gave up on without a candidate is not reported.
     Depth {
         /// The number of transitions.
         depth: usize,
@@ -89,12 +91,20 @@ impl Solver {
         };
         let vmt = self.model.vmt.as_ref();
         let shown = &system.variables[..vmt.map_or(system.variables.len(), |vmt| vmt.declared)];
+        let (mut closed, mut last_reported) = (BTreeSet::new(), None);
         let report = isat3_systems::check_firmly(&task, vmt.and_then(|vmt| vmt.firm.as_ref()), terms, &mut |event| {
-            observe(match event {
+            if let DepthEvent::Refuted(depth) = event {
+                closed.insert(depth);
+            }
+            let progress = match event {
                 DepthEvent::Skipped(depth) => Progress::Depth { depth, verdict: Verdict::Unknown },
                 DepthEvent::Refuted(depth) => Progress::Depth { depth, verdict: Verdict::Unsatisfiable },
                 DepthEvent::Working { conflicts } => Progress::Working { conflicts },
-            })
+            };
+            if let Progress::Depth { depth, .. } = progress {
+                last_reported = Some(depth);
+            }
+            observe(progress)
         });
         let (mut invariant, mut caveat) = (None, None);
         let (verdict, rows) = match report.outcome {
@@ -113,14 +123,18 @@ impl Solver {
             isat3_bmc::Outcome::Unknown => (Verdict::Unknown, Vec::new()),
         };
         let trace_depth = rows.len().checked_sub(1);
-        if let Some(depth) = trace_depth {
+        if let Some(depth) = trace_depth.filter(|_| trace_depth > last_reported) {
             observe(Progress::Depth { depth, verdict });
         }
+        closed.extend(trace_depth.filter(|_| verdict != Verdict::Candidate));
+        let is_open = |depth: &usize| verdict != Verdict::Safe && !closed.contains(depth);
+        let open_depths = (depths.start..=report.depth).filter(is_open).collect();
         let columns = shown.iter().map(|state| column(terms, state.current, state.next.is_some())).collect();
         let depth = trace_depth.or(Some(report.depth));
         Outcome {
             verdict: verdict.of_system(),
             depth,
+            open_depths,
             columns,
             rows,
             statistics: report.statistics,
@@ -142,7 +156,17 @@ pub(crate) fn formula_outcome(terms: &Terms, variables: &[Term], answer: Answer,
         Answer::Unknown => (Verdict::Unknown, Vec::new()),
     };
     let columns = variables.iter().map(|&variable| column(terms, variable, false)).collect();
-    Outcome { verdict, depth: None, columns, rows, statistics, invariant: None, caveat: None, ran_out_of_memory: false }
+    Outcome {
+        verdict,
+        depth: None,
+        open_depths: Vec::new(),
+        columns,
+        rows,
+        statistics,
+        invariant: None,
+        caveat: None,
+        ran_out_of_memory: false,
+    }
 }
 
 /// Without numeric variables there are no intervals for the verdict to speak of.

@@ -2,6 +2,7 @@
 
 mod arguments;
 mod console;
+mod depths;
 mod files;
 mod findings;
 mod guards;

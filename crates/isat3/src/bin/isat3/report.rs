@@ -11,6 +11,7 @@ use isat3_host::Limit;
 use nix::sys::resource::{UsageWho, getrusage};
 use nix::sys::time::TimeValLike;
 
+use crate::depths::DepthLog;
 use crate::status::StatusLine;
 use crate::trace::{json, table};
 
@@ -28,15 +29,10 @@ pub struct Style {
 }
 
 /// How far the run has got.
-#[derive(Clone, Copy)]
 enum RunPhase {
     Reading,
     Formula,
-    /// `depth` is the first that is not settled. The `refuted` depths just below it have no trace.
-    System {
-        depth: usize,
-        refuted: usize,
-    },
+    System(DepthLog),
 }
 
 pub struct Report {
@@ -71,7 +67,7 @@ impl Report {
     }
 
     pub fn parsed(&mut self, model: &Model) -> io::Result<()> {
-        self.stage = if model.is_system() { RunPhase::System { depth: 0, refuted: 0 } } else { RunPhase::Formula };
+        self.stage = if model.is_system() { RunPhase::System(DepthLog::default()) } else { RunPhase::Formula };
         if self.style.warnings {
             model.warnings().iter().for_each(complain);
         }
@@ -99,13 +95,20 @@ impl Report {
         }
     }
 
+    fn depth_log(&self) -> Option<&DepthLog> {
+        if let RunPhase::System(log) = &self.stage { Some(log) } else { None }
+    }
+
     fn current_depth(&self) -> Option<usize> {
-        if let RunPhase::System { depth, .. } = self.stage { Some(depth) } else { None }
+        self.depth_log().map(|log| log.current)
     }
 
     pub fn outcome(&mut self, outcome: &Outcome, cause: Option<Limit>) -> io::Result<()> {
         self.status.clear();
         outcome.caveat().into_iter().for_each(complain);
+        if let Some(remark) = self.depth_log().and_then(|log| log.remark(outcome)) {
+            complain(format_args!("isat3: {remark}"));
+        }
         if self.style.json {
             cause.filter(|_| outcome.verdict() == Verdict::Unknown).inspect(|&cause| self.explain(cause));
             return writeln!(self.out, "{:#}", json::document(outcome));
@@ -139,15 +142,15 @@ impl Report {
         let flushed = self.flush();
         self.explain(cause);
         if self.style.json {
-            return writeln!(self.out, "{:#}", json::without_values(Verdict::Unknown, self.current_depth()));
+            let open = self.depth_log().map(DepthLog::open).unwrap_or_default();
+            return writeln!(self.out, "{:#}", json::without_values(Verdict::Unknown, self.current_depth(), &open));
         }
         flushed.and_then(|()| writeln!(self.out, "{}", Verdict::Unknown))
     }
 
     fn depth(&mut self, settled: usize, verdict: Verdict) -> io::Result<()> {
-        if let RunPhase::System { depth, refuted } = &mut self.stage {
-            *depth = settled + 1;
-            *refuted = if verdict == Verdict::Unsatisfiable { *refuted + 1 } else { 0 };
+        if let RunPhase::System(log) = &mut self.stage {
+            log.note(settled, verdict);
         }
         if self.style.depths { self.timed(format_args!("depth {settled} is {verdict}")) } else { Ok(()) }
     }
@@ -170,13 +173,10 @@ impl Report {
 
 impl fmt::Display for RunPhase {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        match *self {
+        match self {
             RunPhase::Reading => write!(formatter, "while reading the model"),
             RunPhase::Formula => write!(formatter, "while solving the formula"),
-            RunPhase::System { depth, refuted: 0 } => write!(formatter, "at depth {depth}"),
-            RunPhase::System { depth, refuted } => {
-                write!(formatter, "at depth {depth}; no trace has a depth from {} to {}", depth - refuted, depth - 1)
-            }
+            RunPhase::System(log) => log.fmt(formatter),
         }
     }
 }

@@ -10,7 +10,7 @@ pub fn document(outcome: &Outcome) -> Json {
     let step = |step: usize| {
         Json::Object(series.iter().map(|series| (series.name.into(), value(&series.entries[step]))).collect())
     };
-    let mut document = without_values(outcome.verdict(), outcome.depth());
+    let mut document = without_values(outcome.verdict(), outcome.depth(), outcome.open_depths());
     document["statistics"] =
         outcome.statistics().map(|(name, count)| (name.to_owned(), count.into())).collect::<Map<_, _>>().into();
     document["warning"] =
@@ -19,10 +19,10 @@ pub fn document(outcome: &Outcome) -> Json {
     document
 }
 
-pub fn without_values(verdict: isat3::Verdict, depth: Option<usize>) -> Json {
+pub fn without_values(verdict: isat3::Verdict, depth: Option<usize>, open_depths: &[usize]) -> Json {
     let text = verdict.to_string();
     let word = text.split(" [").next();
-    json!({ "format_version": FORMAT_VERSION, "verdict": word, "code": verdict as u8, "text": text, "depth": depth, "warning": null, "statistics": {}, "steps": [] })
+    json!({ "format_version": FORMAT_VERSION, "verdict": word, "code": verdict as u8, "text": text, "depth": depth, "open_depths": open_depths, "warning": null, "statistics": {}, "steps": [] })
 }
 
 fn value(entry: &Entry) -> Json {
