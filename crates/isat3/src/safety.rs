@@ -97,3 +97,26 @@ fn warning(caveat: Caveat) -> Diagnostic {
         }
     })
 }
+
+#[cfg(test)]
+mod tests {
+    use isat3_term::{FloatOp, Op, Problem};
+
+    use super::*;
+    use crate::{Model, Syntax};
+
+    #[test]
+    fn a_lemma_that_hys_cannot_express_is_left_out_of_the_formula_only() {
+        let text = "DECL cl_float [cl_float_min, cl_float_max] f; INIT true; TRANS true; TARGET cl_isnan(f);";
+        let Model { mut terms, problem, .. } = Model::read("model", text.as_bytes(), Syntax::Extended).unwrap();
+        let Problem::System(system) = problem else { panic!("a system") };
+        let sides = [terms.apply(Op::Float(FloatOp::ToReal), &[system.variables[0].current]), terms.number((5, 2))];
+        let invariant = terms.apply(Op::LessEq, &sides);
+        let invariant = Invariant::new(&system, Proof { terms, invariant, argument: Argument::Induction(1) });
+
+        let formula = invariant.formula().unwrap();
+        assert!(formula.contains("left out") && formula.ends_with("EXPR\n    !cl_isnan(f);\n"), "{formula}");
+        assert!(Model::read("invariant", formula.as_bytes(), Syntax::Extended).is_ok());
+        assert!(invariant.script().contains("(<= (fp.to_real f) 2.5)"));
+    }
+}
