@@ -1,5 +1,6 @@
 //! `--dead-code`, against marked programs and against the C compiler.
 
+mod drivers;
 mod findings;
 mod macros;
 mod page;
@@ -96,18 +97,6 @@ fn real_constructs_get_their_status() {
         let report: Value =
             serde_json::from_slice(&isat3(folder.path(), &["--json", "--timeout", limit]).stdout).unwrap();
         check_marks(&name, source, report["blocks"].as_array().unwrap());
-    }
-}
-
-#[test]
-fn drivers_build_and_run_under_any_flags() {
-    let folder = tempfile::tempdir().unwrap();
-    for (name, case) in include_str!("memory.toml").parse::<toml::Table>().unwrap() {
-        let source = case["input"].as_str().unwrap();
-        check_marks(&name, source, &blocks(folder.path(), source));
-        let printed = replay(folder.path(), &["-fpermissive", "-std=c89", "-D_ISOC99_SOURCE"]);
-        assert!(printed.contains("replayed"), "{name}: {printed}");
-        assert_eq!(compile_and_run(folder.path(), "driver.c", &["-fpermissive", "-std=c99", "-O2"]), printed, "{name}");
     }
 }
 

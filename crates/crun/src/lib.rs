@@ -13,6 +13,8 @@ pub mod math;
 mod memory;
 mod operators;
 mod search;
+mod snapshot;
+mod statics;
 mod supply;
 mod system;
 #[cfg(test)]
@@ -21,7 +23,9 @@ mod value;
 
 pub use inputs::{Call, FRESH, Holder, INSIDE, Read};
 pub use machine::{End, Machine, World};
-pub use memory::{Kind, LONGEST_INPUT, Object, Snapshot, function_object};
+pub use memory::{Kind, LONGEST_INPUT, Object};
 pub use search::{Case, Search, Steps};
+pub use snapshot::Snapshot;
+pub use statics::function_object;
 pub use supply::{Stub, Turn};
 pub use value::{DEVICE, Datum, NULL, ObjectId};

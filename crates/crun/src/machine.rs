@@ -9,7 +9,8 @@ use rustc_hash::FxHashMap;
 
 use crate::coverage::Observer;
 use crate::inputs::{Call, Holder, Read};
-use crate::memory::{History, Kind, Object};
+use crate::memory::{Kind, Object};
+use crate::snapshot::History;
 use crate::supply::Turn;
 use crate::value::{Datum, ObjectId, Origin, Slot, Value};
 

@@ -1,14 +1,13 @@
-//! Objects, their bytes, and what is left of them between calls.
+//! Objects and their bytes.
 
-use isat3_c::ir::{self, Access, Base, FunctionId, GlobalId, Key, Operand, Source, Start};
+use isat3_c::ir::{self, Access, FunctionId, GlobalId, Key, Source, Start};
 
-use crate::machine::{End, Machine, World};
-use crate::value::{Content, DEVICE, Datum, NULL, ObjectId, Slot, Value, gather, spread};
+use crate::machine::{End, Machine};
+use crate::value::{Content, DEVICE, Datum, ObjectId, Slot, Value};
 
 /// A run that needs a longer buffer as an input is given up.
 pub const LONGEST_INPUT: u64 = 1 << 14;
-const LARGEST_OFFSET: u64 = 1 << 20;
-const FIRST_GLOBAL: ObjectId = 3;
+pub const LARGEST_OFFSET: u64 = 1 << 20;
 
 #[derive(Clone, Debug)]
 pub enum Kind {
@@ -34,122 +33,6 @@ pub struct Object {
     pub(crate) is_writable: bool,
     /// How many bytes of an input are needed.
     pub extent: u64,
-}
-
-/// All that earlier calls have left.
-#[derive(Clone, Debug, Default)]
-pub struct Snapshot {
-    statics: Vec<(ObjectId, Vec<Slot>)>,
-    dynamic: Vec<Object>,
-    pub(crate) history: History,
-}
-
-#[derive(Clone, Debug, Default)]
-pub struct History {
-    /// The functions whose addresses outside code has been given.
-    pub handed: Vec<FunctionId>,
-    /// Null pointers and non-finite numbers among the inputs, and divisions of floats by zero.
-    pub blemishes: u32,
-    /// Why a test driver cannot make these calls.
-    pub obstacle: Option<&'static str>,
-    pub serial: u32,
-}
-
-pub fn function_object(program: &ir::Program, id: FunctionId) -> ObjectId {
-    FIRST_GLOBAL + program.globals.len() as u32 + id
-}
-
-impl World<'_> {
-    pub(crate) fn object_of(&self, base: Base) -> ObjectId {
-        match base {
-            Base::Global(id) => FIRST_GLOBAL + id,
-            Base::Function(id) => function_object(self.program, id),
-            Base::Null | Base::Local(_) => NULL,
-        }
-    }
-
-    pub(crate) fn constant(&self, operand: Operand) -> Datum {
-        match operand {
-            Operand::Bits(bits) => Datum::Bits(bits),
-            Operand::Wide(place) => Datum::wide(self.program.wide_constants[place as usize]),
-            Operand::Address(Base::Null, address) => Datum::Pointer(if address == 0 { NULL } else { DEVICE }, address),
-            Operand::Address(Base::Local(_), _) | Operand::Register(_) => Datum::Unknown,
-            Operand::Address(base, offset) => Datum::Pointer(self.object_of(base), offset),
-        }
-    }
-
-    /// The bytes of a variable's initialiser, up to the last that it names.
-    fn image(&self, id: GlobalId) -> &[Slot] {
-        self.images[id as usize].get_or_init(|| {
-            let mut slots = Vec::new();
-            for (serial, piece) in
-                (1 << 31..).zip(&self.program.global(id).image).filter(|(_, piece)| piece.offset < LARGEST_OFFSET)
-            {
-                let size = match piece.content {
-                    ir::Content::Value(access, _) => access.bytes.into(),
-                    ir::Content::Zeros(size) => size.min((slots.len() as u64).saturating_sub(piece.offset)),
-                    ir::Content::Unknown(size, _) => size.min(LARGEST_OFFSET),
-                };
-                let range = piece.offset as usize..(piece.offset + size) as usize;
-                slots.resize(slots.len().max(range.end), Slot::of(Content::Known));
-                match piece.content {
-                    ir::Content::Value(access, value) => {
-                        self.encode(self.constant(value).into(), access, serial, &mut slots[range])
-                    }
-                    ir::Content::Zeros(_) => slots[range].fill(Slot::of(Content::Known)),
-                    ir::Content::Unknown(..) => slots[range].fill(Slot::of(Content::Unknown)),
-                }
-            }
-            slots
-        })
-    }
-
-    #[inline]
-    pub(crate) fn encode(&self, value: Value, access: Access, serial: u32, slots: &mut [Slot]) {
-        spread(value, access, serial, slots);
-        if self.program.is_big_endian {
-            slots.reverse();
-        }
-    }
-
-    #[inline]
-    fn decode(&self, slots: &[Slot], access: Access) -> Datum {
-        if self.program.is_big_endian {
-            gather(&slots.iter().rev().copied().collect::<Vec<_>>(), access)
-        } else {
-            gather(slots, access)
-        }
-    }
-
-    /// What an untouched byte of a variable holds, unless it is an input.
-    fn initial(&self, id: GlobalId, offset: usize) -> Slot {
-        match self.program.global(id).start == Start::Image && !self.flow.prepared.contains(&Base::Global(id)) {
-            true => self.image(id).get(offset).copied().unwrap_or(Slot::of(Content::Known)),
-            false => Slot::of(Content::Unknown),
-        }
-    }
-
-    /// A scalar of a static variable.
-    pub fn inspect(&self, snapshot: &Snapshot, id: GlobalId, offset: u64, access: Access) -> Datum {
-        let own = snapshot.statics.iter().find(|(object, _)| *object == self.object_of(Base::Global(id)));
-        let slot = |offset: usize| {
-            own.and_then(|(_, slots)| slots.get(offset).copied())
-                .filter(|slot| slot.content != Content::Untouched)
-                .unwrap_or_else(|| self.initial(id, offset))
-        };
-        let slots: Vec<Slot> = (offset as usize..).take(access.bytes.into()).map(slot).collect();
-        if offset < LARGEST_OFFSET { self.decode(&slots, access) } else { Datum::Unknown }
-    }
-
-    pub(crate) fn fixed_objects(&self) -> Vec<Object> {
-        let object = |kind, limit, is_writable| Object { kind, slots: Vec::new(), limit, is_writable, extent: 0 };
-        let globals = (0..).zip(&self.program.globals).map(|(id, global)| {
-            let limit = global.size.unwrap_or(if global.is_defined { 0 } else { LONGEST_INPUT });
-            object(Kind::Global(id), limit.min(LARGEST_OFFSET), !global.is_constant)
-        });
-        let functions = (0..self.program.functions.len() as u32).map(|id| object(Kind::Function(id), 0, false));
-        (0..FIRST_GLOBAL).map(|_| object(Kind::Void, 0, false)).chain(globals).chain(functions).collect()
-    }
 }
 
 impl Machine<'_> {
@@ -355,57 +238,5 @@ impl Machine<'_> {
                 object.extent = extent;
             }
         }
-    }
-
-    /// Between calls: inputs are free again, and what nothing points to is dropped.
-    pub(crate) fn tidy(&mut self) {
-        let (mut kept, fixed) = (self.fixed, self.fixed);
-        let mut inspect = |object: &Object| {
-            let pointers = object.slots.iter().filter(|slot| slot.content == Content::Pointer);
-            kept = pointers.map(|slot| slot.tag as usize + 1).fold(kept, usize::max);
-        };
-        let (objects, program) = (&mut self.objects, self.world.program);
-        self.touched.retain(|&id| {
-            let object = &mut objects[id as usize];
-            if matches!(object.kind, Kind::Global(id) if program.global(id).start == Start::Input) {
-                object.slots.clear();
-            }
-            inspect(object);
-            !object.slots.is_empty()
-        });
-        for object in &mut objects[fixed..] {
-            if matches!(object.kind, Kind::Heap) { inspect(object) } else { object.slots.clear() }
-        }
-        self.drop_objects_from(kept);
-    }
-
-    fn drop_objects_from(&mut self, first: usize) {
-        (first..self.objects.len()).for_each(|id| self.release(id as ObjectId));
-        self.objects.truncate(first);
-    }
-
-    /// Only after a call that has returned.
-    pub fn snapshot(&mut self) -> Snapshot {
-        self.tidy();
-        let plain = |slots: &Vec<Slot>| slots.iter().map(|&slot| Slot { origin: 0, ..slot }).collect();
-        let statics = self.touched.iter().map(|&id| (id, plain(&self.objects[id as usize].slots))).collect();
-        let dynamic = self.objects[self.fixed..].iter().map(|object| Object {
-            slots: plain(&object.slots),
-            kind: object.kind.clone(),
-            ..*object
-        });
-        Snapshot { statics, dynamic: dynamic.collect(), history: self.history.clone() }
-    }
-
-    pub fn restore(&mut self, snapshot: &Snapshot) {
-        self.drop_objects_from(self.fixed);
-        self.touched.drain(..).for_each(|id| self.objects[id as usize].slots.clear());
-        for (id, slots) in &snapshot.statics {
-            self.objects[*id as usize].slots.extend_from_slice(slots);
-            self.touched.push(*id);
-            self.work += slots.len() as u64 / 16;
-        }
-        self.objects.extend_from_slice(&snapshot.dynamic);
-        self.history.clone_from(&snapshot.history);
     }
 }

@@ -4,7 +4,7 @@ use std::sync::{Arc, OnceLock};
 
 use crate::inputs::Call;
 use crate::machine::{End, Machine};
-use crate::memory::Snapshot;
+use crate::snapshot::Snapshot;
 
 /// Calls, each with the number of times that it is made.
 pub type Steps = Vec<(Arc<Call>, u32)>;

@@ -36,6 +36,9 @@ pub fn preamble(program: &Program, include: &str) -> String {
     let mut text = String::from(
         "/* Replays the witnesses of a dead-code analysis. Compile with -fwrapv -ffp-contract=off, and link with -lm. */\n",
     );
+    if program.files.len() > 1 {
+        text += "/* Link it with the other files. If one has a main, compile them with -Dmain=isat3_other_main. */\n";
+    }
     for name in RESERVED.iter().filter(|name| is_renamed(program, name)) {
         _ = writeln!(text, "#define {name} isat3_own_{name}");
     }
@@ -47,7 +50,7 @@ pub fn preamble(program: &Program, include: &str) -> String {
         QUALIFIERS.iter().for_each(|word| _ = writeln!(text, "#define {word}(...)"));
         macros.extend(ASSEMBLY.iter().chain(&QUALIFIERS));
     }
-    _ = writeln!(text, "#define main isat3_analysed_main\n#include \"{include}\"");
+    _ = writeln!(text, "#undef main\n#define main isat3_analysed_main\n#include \"{include}\"");
     macros.iter().for_each(|name| _ = writeln!(text, "#undef {name}"));
     text + "\n#define ISAT3_QUOTE(text) #text\n#define ISAT3_PREFIX(text) ISAT3_QUOTE(text)\n\
         #define ISAT3_SYMBOL(name) __asm__(ISAT3_PREFIX(__USER_LABEL_PREFIX__) name)\n"
