@@ -6,6 +6,7 @@
 mod calls;
 mod coverage;
 mod floats;
+mod handlers;
 mod inputs;
 mod instructions;
 mod machine;

@@ -22,11 +22,14 @@ pub struct World<'a> {
     pub flow: &'a Flow,
     pub ranges: &'a Ranges,
     pub(crate) images: Vec<OnceLock<Vec<Slot>>>,
+    /// The entries that a supplied function may call.
+    pub(crate) handlers: Vec<FunctionId>,
 }
 
 impl<'a> World<'a> {
     pub fn new(program: &'a Program, flow: &'a Flow, ranges: &'a Ranges) -> Self {
-        World { program, flow, ranges, images: program.globals.iter().map(|_| OnceLock::new()).collect() }
+        let images = program.globals.iter().map(|_| OnceLock::new()).collect();
+        World { program, flow, ranges, images, handlers: crate::handlers::handlers(program, flow) }
     }
 }
 
@@ -56,6 +59,7 @@ pub struct Machine<'a> {
     pub(crate) history: History,
     pub(crate) registers: Vec<Value>,
     depth: usize,
+    pub(crate) is_in_handler: bool,
     /// The objects that the code just ahead, which is not followed, gets to see.
     pub(crate) escaping: Vec<Datum>,
 
@@ -105,6 +109,7 @@ impl<'a> Machine<'a> {
             history,
             registers,
             depth: 0,
+            is_in_handler: false,
             escaping,
             call: Call::new(0, 0).into(),
             reads,
@@ -131,7 +136,7 @@ impl<'a> Machine<'a> {
     pub fn run(&mut self, call: &Arc<Call>) -> End {
         self.tidy();
         (self.call, self.steps, self.depth, self.culprit) = (call.clone(), 0, 0, 0);
-        self.stopped_at = None;
+        (self.stopped_at, self.is_in_handler) = (None, false);
         self.reads.clear();
         self.turns.clear();
         self.supplies.clear();
@@ -215,7 +220,7 @@ impl<'a> Machine<'a> {
     }
 
     /// The arguments are the registers from `arguments` on.
-    fn execute(
+    pub(crate) fn execute(
         &mut self,
         function: FunctionId,
         code: &Code,

@@ -23,6 +23,8 @@ pub enum Stub {
 pub struct Turn {
     pub stub: Stub,
     pub signature: SignatureId,
+    /// The entry that it calls before it does anything else.
+    pub handler: Option<FunctionId>,
 }
 
 impl Machine<'_> {
@@ -42,7 +44,8 @@ impl Machine<'_> {
         if !signature.suits(declared) {
             return Err(End::Doubt);
         }
-        self.turns.push(Turn { stub, signature: call.signature });
+        self.turns.push(Turn { stub, signature: call.signature, handler: None });
+        self.call_handler(key)?;
         let (overwrites, name) = (self.flag(key.overwrites(), None), name.as_deref());
         for (place, (&argument, passing)) in call.arguments.iter().zip(&declared.parameters).enumerate() {
             let address = self.value(frame, argument).datum;

@@ -123,7 +123,8 @@ fn write_names(text: &mut String, program: &Program, scripts: &[&Script]) {
     }) {
         _ = writeln!(text, "extern __typeof__({0}) ({0});", function.name);
     }
-    for root in scripts.iter().flat_map(|script| &script.calls).map(|call| call.0.root).collect::<BTreeSet<_>>() {
+    let roots = scripts.iter().flat_map(|script| script.calls.iter().map(|call| &call.0.root).chain(&script.handlers));
+    for &root in roots.collect::<BTreeSet<_>>() {
         let (function, name) = (program.function(root), callee(program, root).unwrap_or_default());
         if function.unit != Some(0) {
             _ = writeln!(

@@ -10,6 +10,7 @@ use crate::driver::{callee, can_supply, variable};
 use crate::spelling::{bare_constant, bare_type, constant};
 use crate::{Call, Witness};
 
+const NO_NAME: &str = "its function cannot be named here";
 const MOST_SHOWN_TURNS: usize = 16;
 
 #[derive(Debug, Default, PartialEq)]
@@ -20,6 +21,8 @@ pub struct Script {
     pub sizes: BTreeMap<ObjectId, u64>,
     /// How the callbacks among them are called.
     pub signatures: BTreeMap<ObjectId, SignatureId>,
+    /// The entries that supplied functions call.
+    pub handlers: BTreeSet<FunctionId>,
     /// Why a driver cannot make the calls.
     pub obstacle: Option<&'static str>,
 }
@@ -77,7 +80,7 @@ impl Writer<'_, '_> {
     fn write_call(&mut self) {
         let (machine, program) = (self.machine, self.machine.world.program);
         if callee(program, self.setup.root).is_none() {
-            self.script.obstacle = Some("its function cannot be named here");
+            self.script.obstacle = Some(NO_NAME);
         }
         // For each turn, its stub and the number of that stub's earlier turns.
         let (mut turns, mut counts) = (Vec::new(), BTreeMap::<ObjectId, usize>::new());
@@ -99,8 +102,15 @@ impl Writer<'_, '_> {
             };
             self.script.obstacle =
                 self.script.obstacle.or((!is_possible).then_some("it needs a function that cannot be written here"));
-            self.supplied.insert(name);
             let count = counts.entry(object).or_default();
+            if let Some(handler) = turn.handler {
+                let handler_name = &program.function(handler).name;
+                self.inputs.push((format!("{name}() in its call {} calls", *count + 1), handler_name.clone()));
+                self.setup.turns.insert((object, *count), format!("        isat3_call_{handler_name}();\n"));
+                self.script.handlers.insert(handler);
+                self.script.obstacle = self.script.obstacle.or(callee(program, handler).is_none().then_some(NO_NAME));
+            }
+            self.supplied.insert(name);
             turns.push((object, std::mem::replace(count, *count + 1)));
         }
         machine.reads.iter().for_each(|read| self.write_read(read, &turns));
