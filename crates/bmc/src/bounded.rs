@@ -23,6 +23,8 @@ pub enum Outcome {
 pub enum DepthEvent {
     Skipped(usize),
     Refuted(usize),
+    /// It was neither refuted nor confirmed, and the search goes on.
+    Candidate(usize),
     /// Comes every few milliseconds.
     Working {
         conflicts: u64,
@@ -38,31 +40,45 @@ pub struct TaskReport {
 
 impl Task<'_> {
     pub fn check(&self, terms: &mut Terms, observe: &mut dyn FnMut(DepthEvent)) -> TaskReport {
-        let prover = self.seeks_proofs.then(|| Prover::new(terms.clone(), self.system, self.options));
         let mut search = TraceSearch {
             task: self,
             solver: Solver::new(self.options.clone()),
             unrolling: Unrolling::new(self.system),
-            prover,
+            prover: ProofShare {
+                terms: self.seeks_proofs.then(|| terms.clone()),
+                prover: None,
+                granted: 0,
+                counted: 0,
+            },
             depth: 0,
+            work_limit: self.work_limit.unwrap_or(u64::MAX),
+            candidates: Vec::new(),
+            first_candidate: None,
         };
+        let tuning = self.options.tuning;
         let outcome = loop {
+            let is_last = |search: &TraceSearch| {
+                search.candidates.first().is_some_and(|first| search.depth >= first + tuning.depths_after_candidate)
+            };
             match search.examine_depth(terms, observe) {
                 Some(outcome) => break outcome,
                 None if self.depths.max == Some(search.depth) => {
-                    let proof = search.prover.as_mut().and_then(|prover| {
-                        prover.advance(self.options.tuning.least_proof_work, search.depth, self.stop)
-                    });
+                    let proof = search.prover.advance(self, tuning.least_proof_work, search.depth);
                     break proof.map_or(Outcome::Unknown, |proof| Outcome::Safe(proof.into()));
                 }
-                None if self.stop.is_due() || search.work_left() == 0 => {
-                    break Outcome::Unknown;
-                }
+                None if self.stop.is_due() || search.work_left() == 0 || is_last(&search) => break Outcome::Unknown,
                 None => search.depth += 1,
             }
         };
+        let outcome = match (outcome, search.first_candidate.take()) {
+            (Outcome::Unknown, Some(trace)) => {
+                let proof = search.prover.advance(self, search.work_limit, trace.len() - 1);
+                proof.map_or(Outcome::Candidate(trace), |proof| Outcome::Safe(proof.into()))
+            }
+            (outcome, _) => outcome,
+        };
         let mut statistics = search.solver.statistics();
-        statistics.proof_work = search.prover.map_or(0, |prover| prover.work());
+        statistics.proof_work = search.prover.prover.map_or(0, |prover| prover.work());
         if self.stop.is_due() && search.depth > DEEP {
             // Freeing a deep unrolling would overrun the time limit. If no thread starts, it is freed here after all.
             let unrolled = (search.solver, search.unrolling);
@@ -85,13 +101,50 @@ struct TraceSearch<'a> {
     task: &'a Task<'a>,
     solver: Solver,
     unrolling: Unrolling,
-    prover: Option<Prover>,
+    prover: ProofShare,
     depth: usize,
+    work_limit: u64,
+    candidates: Vec<usize>,
+    first_candidate: Option<Trace>,
+}
+
+/// The provers, and the work that they have been granted.
+struct ProofShare {
+    /// Until they start, if they are wanted.
+    terms: Option<Terms>,
+    prover: Option<Prover>,
+    granted: u64,
+    /// The work of the search for traces that has been paid for.
+    counted: u64,
+}
+
+impl ProofShare {
+    fn advance(&mut self, task: &Task, allowance: u64, depth: usize) -> Option<Proof> {
+        if let Some(terms) = self.terms.take_if(|_| allowance > 0) {
+            self.prover = Some(Prover::new(terms, task.system, task.options, task.depths.start > 0));
+        }
+        self.prover.as_mut()?.advance(allowance, depth, task.stop)
+    }
+
+    /// Most traces are short and found soon, so the share grows while there is none. With a maximum depth, a proof is only a bonus.
+    fn keep_pace(&mut self, task: &Task, work: u64, depth: usize) -> Option<Proof> {
+        let tuning = task.options.tuning;
+        let doublings = if task.depths.max.is_some() {
+            0
+        } else {
+            work / tuning.proof_doubling_work + (depth / tuning.proof_doubling_depths) as u64
+        };
+        let work = work.saturating_sub(tuning.trace_head_start);
+        self.granted += ((work - std::mem::replace(&mut self.counted, work))
+            << doublings.min(tuning.proof_doublings.into()))
+            / tuning.proof_divisor;
+        self.advance(task, self.granted, depth)
+    }
 }
 
 impl TraceSearch<'_> {
     fn work_left(&self) -> u64 {
-        self.task.work_limit.map_or(u64::MAX, |limit| limit.saturating_sub(self.solver.statistics().work))
+        self.work_limit.saturating_sub(self.solver.statistics().work)
     }
 
     fn examine_depth(&mut self, terms: &mut Terms, observe: &mut dyn FnMut(DepthEvent)) -> Option<Outcome> {
@@ -108,9 +161,8 @@ impl TraceSearch<'_> {
         let mut proof = None;
         let answer = self.solver.solve_between(terms, &[target], stop, Some(work_left), &mut |statistics| {
             observe(DepthEvent::Working { conflicts: statistics.conflicts });
-            let allowance = statistics.work.saturating_sub(self.task.options.tuning.trace_head_start)
-                / self.task.options.tuning.proof_divisor;
-            proof = self.prover.as_mut().and_then(|prover| prover.advance(allowance, depth, stop));
+            proof =
+                self.prover.keep_pace(self.task, statistics.work, self.candidates.first().copied().unwrap_or(depth));
             proof.is_none()
         });
         match answer {
@@ -118,10 +170,20 @@ impl TraceSearch<'_> {
             Answer::Satisfiable(witness) => {
                 return Some(Outcome::Unsafe(witness.strength, self.trace(terms, &witness.valuation)));
             }
-            Answer::Candidate(valuation) => return Some(Outcome::Candidate(self.trace(terms, &valuation))),
+            Answer::Candidate(valuation) => {
+                if self.candidates.is_empty() {
+                    let further =
+                        self.task.options.tuning.work_after_candidate_depth + 2 * self.solver.statistics().work;
+                    (self.first_candidate, self.work_limit) =
+                        (Some(self.trace(terms, &valuation)), self.work_limit.min(further));
+                }
+                self.candidates.push(depth);
+                observe(DepthEvent::Candidate(depth));
+                return None;
+            }
             Answer::Unknown => return Some(proof.map_or(Outcome::Unknown, |proof| Outcome::Safe(proof.into()))),
         }
-        self.has_no_run(terms).then(|| {
+        (self.candidates.is_empty() && self.has_no_run(terms)).then(|| {
             let is_safe = self.task.refutes_depths_below(terms, depths.start);
             let proof = || Proof::new(terms.clone(), system, &[], Argument::RunsEnd(depth));
             if is_safe { Outcome::Safe(proof().into()) } else { Outcome::Unknown }

@@ -1,5 +1,6 @@
 //! Model checking of transition systems: a search for the shortest trace, with attempts at a proof beside it.
 
+mod algebra;
 mod bounded;
 mod proof;
 mod task;

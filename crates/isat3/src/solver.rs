@@ -99,6 +99,7 @@ impl Solver {
             let progress = match event {
                 DepthEvent::Skipped(depth) => Progress::Depth { depth, verdict: Verdict::Unknown },
                 DepthEvent::Refuted(depth) => Progress::Depth { depth, verdict: Verdict::Unsatisfiable },
+                DepthEvent::Candidate(depth) => Progress::Depth { depth, verdict: Verdict::Candidate },
                 DepthEvent::Working { conflicts } => Progress::Working { conflicts },
             };
             if let Progress::Depth { depth, .. } = progress {

@@ -195,7 +195,25 @@ table! {
     /// The work of the search for traces before proofs get any.
     trace_head_start: u64 = 300_000, 0..=1_000_000_000;
     /// From then on, proofs get one unit of work for this many of that search.
-    proof_divisor: u64 = 7, 1..=1000;
+    proof_divisor: u64 = 5, 1..=1000;
+    /// Without a maximum depth, their share doubles each time that the search has done this much more.
+    proof_doubling_work: u64 = 2_500_000, 1000..=1_000_000_000;
+    /// It also doubles with each so many depths that have no trace.
+    proof_doubling_depths: usize = 30, 1..=100_000;
+    /// It doubles at most so often.
+    proof_doublings: u32 = 4, 0..=10;
+    /// The part of their work that goes to k-induction.
+    induction_share: u64 = 1, 1..=100;
+    /// The part that goes to guessing and checking lemmas.
+    guessing_share: u64 = 2, 1..=100;
+    /// The part that goes to IC3.
+    ic3_share: u64 = 2, 1..=100;
+    /// A guessed lemma is not given up before its query has had this much work.
+    least_guess_work: u64 = 300_000, 1000..=1_000_000_000;
+    /// After a candidate, the provers and the next depths each get this much work, and as much as was done before it.
+    work_after_candidate_depth: u64 = 10_000_000, 0..=1_000_000_000;
+    /// So many depths after the first candidate are looked at.
+    depths_after_candidate: usize = 8, 0..=1000;
     /// What they get in all, at least, before a search to a maximum depth ends.
     least_proof_work: u64 = 500_000, 0..=1_000_000_000;
     /// The least work that a prover's query may take before it is put off until more has been granted.
@@ -208,6 +226,4 @@ table! {
     caveat_work: u64 = 3_000_000, 10_000..=1_000_000_000;
     /// Each query leaves a few atoms and gates behind, so IC3's solvers are replaced after this many.
     ic3_queries_per_solver: u32 = 400, 1..=1_000_000;
-    /// It also leaves terms behind, so the arena is replaced when it has grown by this many.
-    ic3_spare_terms: usize = 20_000, 0..=10_000_000;
 }

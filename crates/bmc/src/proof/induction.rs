@@ -3,45 +3,58 @@
 use isat3_solver::{Answer, Options, Solver};
 use isat3_term::{System, Term, Terms};
 
-use super::{QueryBudget, Turn, one_step};
+use super::Turn;
+use super::steps::{QueryBudget, one_step};
 use crate::Unrolling;
 
 pub struct Induction {
     solver: Solver,
     unrolling: Unrolling,
+    target: Term,
+    /// It holds in each state before the last.
+    premise: Term,
+    /// They hold in the last state too.
+    lemmas: Term,
     pub span: usize,
-    last_target: Term,
 }
 
 impl Induction {
-    pub fn new(terms: &mut Terms, system: &System, options: &Options) -> Self {
-        let mut unrolling = Unrolling::new(system);
-        let mut solver = one_step(terms, &mut unrolling, options);
-        let avoided = terms.not(system.target);
-        solver.assert(terms, avoided);
-        Induction { last_target: unrolling.at(terms, system.target, 1), solver, unrolling, span: 1 }
+    pub fn new(terms: &mut Terms, system: &System, lemmas: &[Term], options: &Options) -> Self {
+        let (mut unrolling, avoided) = (Unrolling::new(system), terms.not(system.target));
+        let (mut solver, premise) =
+            (one_step(terms, &mut unrolling, options), terms.and(&[&[avoided], lemmas].concat()));
+        solver.assert(terms, premise);
+        Induction { solver, unrolling, target: system.target, premise, lemmas: terms.and(lemmas), span: 1 }
     }
 
-    pub fn lengthen(&mut self, terms: &mut Terms, system: &System) {
+    pub fn lengthen(&mut self, terms: &mut Terms) {
+        let premise = self.unrolling.at(terms, self.premise, self.span);
         self.span += 1;
         self.unrolling.extend(terms, &mut self.solver, self.span);
-        let avoided = terms.not(self.last_target);
-        self.solver.assert(terms, avoided);
-        self.last_target = self.unrolling.at(terms, system.target, self.span);
+        self.solver.assert(terms, premise);
     }
 
-    pub(super) fn ask(&mut self, terms: &Terms, budget: &mut QueryBudget) -> Answer {
-        budget.solve(&mut self.solver, terms, &[self.last_target])
+    /// Whether a formula over one state can hold after the span.
+    pub(super) fn ask(&mut self, terms: &mut Terms, formula: Term, budget: &mut QueryBudget) -> Answer {
+        let last = self.unrolling.at(terms, formula, self.span);
+        budget.solve(&mut self.solver, terms, &[last])
+    }
+
+    /// It is known to hold after the span.
+    pub(super) fn assume(&mut self, terms: &mut Terms, formula: Term) {
+        let last = self.unrolling.at(terms, formula, self.span);
+        self.solver.assert(terms, last);
     }
 
     /// A longer span can only help, so a hard one is passed over, and long ones grow by more than a step.
-    pub(super) fn turn(&mut self, terms: &mut Terms, system: &System, budget: &mut QueryBudget) -> Turn {
-        let turn = match self.ask(terms, budget) {
+    pub(super) fn turn(&mut self, terms: &mut Terms, budget: &mut QueryBudget) -> Turn {
+        self.assume(terms, self.lemmas);
+        let turn = match self.ask(terms, self.target, budget) {
             Answer::Unsatisfiable => return Turn::Proved { lemmas: Vec::new(), span: self.span },
             Answer::Unknown => Turn::Postpone,
             _ => Turn::Continue,
         };
-        (0..=self.span / 8).for_each(|_| self.lengthen(terms, system));
+        (0..=self.span / 8).for_each(|_| self.lengthen(terms));
         turn
     }
 }

@@ -1,17 +1,25 @@
-//! Proofs for all depths. Two searches share the work, and a fresh solver checks whatever they find.
+//! Proofs for all depths. Three searches share the work and their lemmas, and fresh solvers check whatever they find.
 
-mod cube;
+mod guess;
 mod ic3;
 mod induction;
+mod shape;
+mod steps;
+mod substitution;
 #[cfg(test)]
 mod tests;
 
-use isat3_solver::{Answer, Options, Solver, Stop};
-use isat3_term::{System, Term, Terms};
+use std::rc::Rc;
 
-use crate::{Depths, Task, Unrolling};
+use isat3_solver::{Answer, Options, Solver, Stop};
+use isat3_term::{System, Term, TermMap, Terms};
+
+use crate::{Depths, Task};
+use guess::Guesser;
 use ic3::Ic3;
 use induction::Induction;
+use shape::Shape;
+use steps::QueryBudget;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Argument {
@@ -40,41 +48,94 @@ impl Proof {
 /// Whether fresh solvers confirm both halves of an induction over `span` steps. `task.system.target` is not used.
 pub(crate) fn is_inductive(task: &Task, terms: &mut Terms, invariant: Term, span: usize) -> bool {
     let system = System { target: terms.not(invariant), ..task.system.clone() };
-    let mut step = Induction::new(terms, &system, task.options);
-    (1..span).for_each(|_| step.lengthen(terms, &system));
+    let lemmas = terms.conjuncts(invariant);
+    let mut tautologies = substitution::tautologies(terms, &system, lemmas.get(1..).unwrap_or_default());
+    tautologies.retain(|tautology| {
+        let (mut solver, fails) = (Solver::new(task.options.clone()), terms.not(tautology.identity));
+        terms.variables_in(&[fails]).into_iter().for_each(|variable| solver.declare(terms, variable));
+        solver.refutes(terms, &[fails], task.stop, task.options.tuning.least_guess_work)
+    });
+    let mut primed: TermMap<Term> =
+        system.variables.iter().filter_map(|variable| Some((variable.current, variable.next?))).collect();
+    let stuttering = substitution::stuttering(terms, invariant, &mut |terms, term| terms.substitute(term, &mut primed));
+    let helped: Vec<Term> =
+        tautologies.iter().map(|tautology| tautology.formula).chain([stuttering, system.trans]).collect();
+    let helped = System { trans: terms.and(&helped), ..system.clone() };
+    let mut step = Induction::new(terms, &helped, &[], task.options);
+    (1..span).for_each(|_| step.lengthen(terms));
     let mut budget = QueryBudget { stop: task.stop, limit: task.work_limit.unwrap_or(u64::MAX), spent: 0 };
-    matches!(step.ask(terms, &mut budget), Answer::Unsatisfiable)
+    // One by one, each lemma is a question like those that found it. The property comes last, since they imply it.
+    let holds = |lemma: Term| {
+        let fails = terms.not(lemma);
+        let holds = matches!(step.ask(terms, fails, &mut budget), Answer::Unsatisfiable);
+        if holds {
+            step.assume(terms, lemma);
+        }
+        holds
+    };
+    let (property, rest) = lemmas.split_at(lemmas.len().min(1));
+    rest.iter().chain(property).copied().all(holds)
         && Task { system: &system, ..*task }.refutes_depths_below(terms, span)
-}
-
-/// Limits each query, and adds up their work.
-struct QueryBudget<'a> {
-    stop: &'a Stop,
-    limit: u64,
-    spent: u64,
-}
-
-impl QueryBudget<'_> {
-    fn solve(&mut self, solver: &mut Solver, terms: &Terms, assumptions: &[Term]) -> Answer {
-        let before = solver.statistics().work;
-        let answer = solver.solve(terms, assumptions, self.stop, Some(self.limit));
-        // Checking a solution against all lemmas costs about as much again as finding it.
-        let weight = if matches!(answer, Answer::Satisfiable(_)) { 2 } else { 1 };
-        self.spent += 500 + weight * (solver.statistics().work - before);
-        answer
-    }
 }
 
 /// What one turn of a proof search came to.
 enum Turn {
+    /// Together with the context's lemmas.
     Proved {
         lemmas: Vec<Term>,
         span: usize,
     },
+    /// These hold until a run first reaches the target.
+    Learned(Vec<Term>),
     Continue,
     /// A query needs more work than it was allowed.
     Postpone,
     GiveUp,
+    /// There is a trace.
+    Disproved,
+}
+
+/// What the searches share. Each extends a copy of the terms.
+#[derive(Clone)]
+struct Context {
+    terms: Terms,
+    system: System,
+    shape: Rc<Shape>,
+    lemmas: Vec<Term>,
+    options: Options,
+}
+
+impl Context {
+    fn new(mut terms: Terms, system: &System, options: &Options) -> Context {
+        Context {
+            shape: Shape::of(&mut terms, system).into(),
+            terms,
+            system: system.clone(),
+            lemmas: Vec::new(),
+            options: options.clone(),
+        }
+    }
+
+    /// `source` extends these terms as they are now.
+    fn learn(&mut self, source: &Terms, lemmas: &[Term]) {
+        let (shared, mut images) = (self.terms.len(), TermMap::<Term>::default());
+        for term in source.cone_until(lemmas, |term| term.index() < shared) {
+            let operands: Vec<Term> =
+                source.operands(term).iter().map(|operand| *images.get(operand).unwrap_or(operand)).collect();
+            images.insert(term, self.terms.copy_node(source, term, &operands));
+        }
+        for lemma in lemmas.iter().map(|lemma| *images.get(lemma).unwrap_or(lemma)) {
+            let is_trivial = self.terms.variables_in(&[lemma]).is_empty();
+            self.lemmas.extend((!is_trivial && !self.lemmas.contains(&lemma)).then_some(lemma));
+        }
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+enum Search {
+    Induction,
+    Guessing,
+    Ic3,
 }
 
 #[derive(Clone, Copy, Default)]
@@ -85,22 +146,22 @@ struct Effort {
 }
 
 pub struct Prover {
-    /// An arena for each search.
-    terms: [Terms; 2],
-    system: System,
-    options: Options,
-    induction: Option<Induction>,
+    skips: bool,
+    context: Context,
+    induction: Option<(Induction, Terms)>,
+    guesser: Option<Guesser>,
     ic3: Option<Ic3>,
-    efforts: [Effort; 2],
+    /// By `Search`.
+    efforts: [Effort; 3],
 }
 
 impl Prover {
-    pub fn new(terms: Terms, system: &System, options: &Options) -> Self {
+    pub fn new(terms: Terms, system: &System, options: &Options, skips: bool) -> Self {
         Prover {
-            terms: [terms.clone(), terms],
-            system: system.clone(),
-            options: options.clone(),
+            skips,
+            context: Context::new(terms, system, options),
             induction: None,
+            guesser: None,
             ic3: None,
             efforts: Default::default(),
         }
@@ -110,30 +171,40 @@ impl Prover {
         self.efforts.iter().map(|effort| effort.spent).sum()
     }
 
-    /// Works until the total reaches `allowance`. Induction looks back no further than the `depth` searched so far.
+    /// Works until the total reaches `allowance`. Induction looks back no further than `depth`, below which
+    /// the caller has refuted all, unless it `skips` some.
     pub fn advance(&mut self, allowance: u64, depth: usize, stop: &Stop) -> Option<Proof> {
+        let tuning = self.context.options.tuning;
         while self.work() < allowance && !stop.is_due() {
-            let is_waiting = self.induction.as_ref().is_some_and(|induction| induction.span > depth.max(1));
-            let ready = (usize::from(is_waiting)..2).filter(|&index| self.efforts[index].resumes_at <= allowance);
-            let index = ready.min_by_key(|&index| self.efforts[index].spent)?;
-            let mut budget =
-                QueryBudget { stop, limit: self.options.tuning.least_query_work.max(allowance / 4), spent: 0 };
-            let (terms, system, options) = (&mut self.terms[index], &self.system, &self.options);
-            let turn = if index == 0 {
-                self.induction.get_or_insert_with(|| Induction::new(terms, system, options)).turn(
-                    terms,
-                    system,
-                    &mut budget,
-                )
-            } else {
-                self.ic3.get_or_insert_with(|| Ic3::new(terms, system, options)).turn(terms, &mut budget)
-            };
-            self.efforts[index].spent += budget.spent;
-            self.efforts[index].resumes_at = match turn {
+            let is_waiting = self.induction.as_ref().is_some_and(|induction| induction.0.span > depth.max(1));
+            let shares = [
+                (Search::Induction, tuning.induction_share),
+                (Search::Guessing, tuning.guessing_share),
+                (Search::Ic3, tuning.ic3_share),
+            ];
+            let ready = shares
+                .into_iter()
+                .skip(is_waiting.into())
+                .filter(|&(search, _)| self.efforts[search as usize].resumes_at <= allowance);
+            let (search, _) = ready.min_by_key(|&(search, share)| {
+                (self.induction.is_some() || search != Search::Induction, self.efforts[search as usize].spent / share)
+            })?;
+            let mut budget = QueryBudget { stop, limit: tuning.least_query_work.max(allowance / 4), spent: 0 };
+            let turn = self.turn(search, &mut budget);
+            self.efforts[search as usize].spent += budget.spent.max(1);
+            self.efforts[search as usize].resumes_at = match turn {
                 Turn::Continue => 0,
                 Turn::Postpone => allowance.saturating_mul(2),
                 Turn::GiveUp => u64::MAX,
-                Turn::Proved { lemmas, span } => match self.confirm(index, &lemmas, span, allowance, stop) {
+                Turn::Disproved => {
+                    self.efforts.iter_mut().for_each(|effort| effort.resumes_at = u64::MAX);
+                    u64::MAX
+                }
+                Turn::Learned(lemmas) => {
+                    self.learn(&lemmas);
+                    0
+                }
+                Turn::Proved { lemmas, span } => match self.confirm(search, &lemmas, span, depth, allowance, stop) {
                     Some(proof) => return Some(proof),
                     None => allowance.saturating_mul(4),
                 },
@@ -142,25 +213,53 @@ impl Prover {
         None
     }
 
-    fn confirm(&self, index: usize, lemmas: &[Term], span: usize, allowance: u64, stop: &Stop) -> Option<Proof> {
-        let mut proof = Proof::new(self.terms[index].clone(), &self.system, lemmas, Argument::Induction(span));
-        let work_limit = Some(allowance.saturating_mul(16).saturating_add(100 * self.options.tuning.least_query_work));
-        let task = Task {
-            system: &self.system,
-            depths: Depths::default(),
-            seeks_proofs: false,
-            options: &self.options,
-            stop,
-            work_limit,
-        };
-        log::info!("checking an induction over {span} steps with {} lemmas", lemmas.len());
-        is_inductive(&task, &mut proof.terms, proof.invariant, span).then_some(proof)
+    fn turn(&mut self, search: Search, budget: &mut QueryBudget) -> Turn {
+        let context = &self.context;
+        match search {
+            Search::Induction => {
+                let (induction, terms) = self.induction.get_or_insert_with(|| {
+                    let mut terms = context.terms.clone();
+                    (Induction::new(&mut terms, &context.system, &context.lemmas, &context.options), terms)
+                });
+                induction.turn(terms, budget)
+            }
+            Search::Guessing => {
+                budget.limit = (budget.limit / 8).max(context.options.tuning.least_guess_work);
+                self.guesser.get_or_insert_with(|| Guesser::new(context)).turn(context, budget)
+            }
+            Search::Ic3 => self.ic3.get_or_insert_with(|| Ic3::new(context)).turn(budget),
+        }
     }
-}
 
-/// A solver that knows one transition from any state.
-fn one_step(terms: &mut Terms, unrolling: &mut Unrolling, options: &Options) -> Solver {
-    let mut solver = Solver::new(options.clone());
-    (0..=1).for_each(|step| unrolling.extend(terms, &mut solver, step));
-    solver
+    /// Induction starts again, and goes first.
+    fn learn(&mut self, lemmas: &[Term]) {
+        let (known, Some(guesser)) = (self.context.lemmas.len(), &mut self.guesser) else { return };
+        self.context.learn(&guesser.terms, lemmas);
+        guesser.renew(&self.context);
+        if self.context.lemmas.len() > known {
+            self.ic3.iter_mut().for_each(|ic3| ic3.renew(&self.context));
+            (self.induction, self.efforts[Search::Induction as usize].resumes_at) = (None, 0);
+        }
+    }
+
+    fn confirm(
+        &self,
+        search: Search,
+        lemmas: &[Term],
+        span: usize,
+        depth: usize,
+        allowance: u64,
+        stop: &Stop,
+    ) -> Option<Proof> {
+        let Context { terms, system, options, .. } = &self.context;
+        let terms = self.ic3.as_ref().filter(|_| search == Search::Ic3).map_or(terms, |ic3| &ic3.terms);
+        let lemmas = [&self.context.lemmas, lemmas].concat();
+        let mut proof = Proof::new(terms.clone(), system, &lemmas, Argument::Induction(span));
+        let work_limit = Some(allowance.saturating_mul(16).saturating_add(100 * options.tuning.least_query_work));
+        let task = Task { system, depths: Depths::default(), seeks_proofs: false, options, stop, work_limit };
+        log::info!("checking an induction over {span} steps with {} lemmas, from {search:?}", lemmas.len());
+        // Without lemmas, the two searches have asked just what the check would.
+        let is_checked = search == Search::Induction && lemmas.is_empty() && span <= depth && !self.skips;
+        (is_checked || is_inductive(&task, &mut proof.terms, proof.invariant, span)).then_some(proof)
+    }
 }

@@ -7,7 +7,7 @@ use std::sync::LazyLock;
 
 use isat3_solver::{Answer, Options, Stop, Tuning};
 
-use super::{Ic3, Induction, QueryBudget, Turn};
+use super::{Context, Ic3, Induction, QueryBudget, Turn};
 use crate::{Argument, DepthEvent, Depths, Outcome, Proof, Task};
 use explicit::{Explicit, STATES, StateSet, meet, states_of, values};
 
@@ -80,12 +80,12 @@ fn the_step_of_induction_holds_exactly_when_it_should() {
     let mut needed_more_than_one = 0;
     for (seed, explicit, options) in cases() {
         let (mut terms, avoiding) = (explicit.terms.clone(), complement(&explicit.targets));
-        let mut induction = Induction::new(&mut terms, &explicit.system, &options);
+        let mut induction = Induction::new(&mut terms, &explicit.system, &[], &options);
         let mut budget = QueryBudget { stop: &Stop::default(), limit: u64::MAX, spent: 0 };
         for span in 1..=4 {
-            let holds = matches!(induction.ask(&terms, &mut budget), Answer::Unsatisfiable);
+            let holds = matches!(induction.ask(&mut terms, explicit.system.target, &mut budget), Answer::Unsatisfiable);
             assert_eq!(holds, explicit.is_closed(&avoiding, span), "seed {seed}, span {span}");
-            induction.lengthen(&mut terms, &explicit.system);
+            induction.lengthen(&mut terms);
         }
         needed_more_than_one += usize::from(explicit.is_closed(&avoiding, 4) && !explicit.is_closed(&avoiding, 1));
     }
@@ -97,16 +97,15 @@ fn the_step_of_induction_holds_exactly_when_it_should() {
 fn ic3_proves_each_safe_system_and_gives_up_on_the_others() {
     let (mut with_lemmas, mut unsafe_systems) = (0, 0);
     for (seed, explicit, options) in cases().filter(|case| case.1.first_trace(0) != Some(0)) {
-        let mut terms = explicit.terms.clone();
-        let mut ic3 = Ic3::new(&mut terms, &explicit.system, &options);
+        let mut ic3 = Ic3::new(&Context::new(explicit.terms.clone(), &explicit.system, &options));
         let mut budget = QueryBudget { stop: &Stop::default(), limit: u64::MAX, spent: 0 };
-        match (0..10_000).map(|_| ic3.turn(&mut terms, &mut budget)).find(|turn| !matches!(turn, Turn::Continue)) {
+        match (0..10_000).map(|_| ic3.turn(&mut budget)).find(|turn| !matches!(turn, Turn::Continue)) {
             Some(Turn::Proved { lemmas, span }) => {
-                let proof = Proof::new(terms, &explicit.system, &lemmas, Argument::Induction(span));
+                let proof = Proof::new(ic3.terms, &explicit.system, &lemmas, Argument::Induction(span));
                 assert!(is_valid(explicit, &proof), "seed {seed}");
                 with_lemmas += usize::from(!lemmas.is_empty());
             }
-            Some(Turn::GiveUp) if explicit.first_trace(0).is_some() => unsafe_systems += 1,
+            Some(Turn::GiveUp | Turn::Disproved) if explicit.first_trace(0).is_some() => unsafe_systems += 1,
             _ => panic!("seed {seed}: no result"),
         }
     }
