@@ -20,7 +20,7 @@ use crate::{find, invariants};
 /// The rounds at which to translate with more effort: iterations for a proof, those for a witness, and steps.
 const EFFORTS: [(u32, [u32; 2], u64); 3] = [(0, [1, 2], 20_000), (3, [2, 5], 100_000), (6, [6, 12], 500_000)];
 const ROUNDS_WITH_INVARIANTS: [u32; 3] = [1, 4, 7];
-const ROUNDS_WITH_SEQUENCES: [u32; 3] = [3, 6, 9];
+const ROUNDS_WITH_SEQUENCES: [u32; 3] = [3, 6, 8];
 /// In the first round, the search takes so many steps for each open block, and once more for the group.
 const STEPS_PER_BLOCK: u64 = 50_000;
 /// A small program has little to find, so in no round does it take more than so many for each instruction.
@@ -223,7 +223,7 @@ impl Campaign {
                         if ROUNDS_WITH_SEQUENCES.contains(&round) && find::depends_on_state(&prover.harness, probe) =>
                     {
                         let state = find::state_after(machine, &prover.harness, None).unwrap_or_default();
-                        let budget = board.budget(self.doublings, 1.0);
+                        let budget = board.budget(self.doublings, 2.0);
                         if let Sequence::None = sequences::check(
                             &prover.harness,
                             &self.group.subject,
