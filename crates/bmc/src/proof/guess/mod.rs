@@ -214,6 +214,14 @@ impl Guesser {
                     }
                     _ => language.add_both(shape, axes.chain(clouds::slants(states, &data)), Ladder::Fine),
                 }
+                for template in &mut language.templates {
+                    template.scale = states
+                        .iter()
+                        .filter_map(|state| template.form.at(&state.numbers))
+                        .map(rug::Rational::abs)
+                        .max()
+                        .unwrap_or_default();
+                }
             }
             _ => {}
         }

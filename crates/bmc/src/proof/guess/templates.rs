@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 
 use isat3_term::Sort;
-use rug::Rational;
+use rug::{Rational, ops::Pow};
 
 use crate::algebra::rounding::up_to_digits;
 use crate::algebra::{Monomial, Polynomial};
@@ -31,6 +31,8 @@ pub struct Template {
     pub ladder: Ladder,
     /// No lower limit is likely to hold.
     pub least: Option<Rational>,
+    /// The size of its values in runs, if known. A limit near 0 grows by parts of this.
+    pub scale: Rational,
 }
 
 #[derive(Default)]
@@ -48,17 +50,24 @@ pub struct Language {
 impl Template {
     /// The thresholds are the limits that the model puts on the form, and its values where one variable is at such a limit.
     pub fn new(shape: &Shape, form: Polynomial, ladder: Ladder) -> Template {
-        let (mut thresholds, negated) = (BTreeSet::from([Rational::new()]), form.scaled(&(-1).into()));
-        for (own, limit) in
-            shape.predicates.iter().filter_map(|predicate| predicate.difference.as_ref()).map(Polynomial::as_bound)
+        let (mut thresholds, negated) = (BTreeSet::from([Rational::new(), form.offset()]), form.scaled(&(-1).into()));
+        let is_related =
+            |sum: &&Polynomial| sum.variables().next().is_some_and(|place| form.variables().any(|own| own == place));
+        for (own, limit) in shape
+            .predicates
+            .iter()
+            .filter_map(|predicate| predicate.difference.as_ref())
+            .filter(is_related)
+            .map(Polynomial::as_bound)
         {
             thresholds.extend(
                 (own == form).then(|| limit.clone()).into_iter().chain((own == negated).then(|| -limit.clone())),
             );
             if let ([place], Some(factor)) = (&own.variables().collect::<Vec<_>>()[..], own.0.values().next()) {
-                let mut corner = vec![Some(Rational::new()); shape.variables.len()];
-                corner[*place] = Some(limit * factor);
-                thresholds.extend(form.at(&corner));
+                let (value, on_axis) =
+                    (limit * factor, form.0.iter().filter(|(monomial, _)| monomial.iter().all(|own| own == place)));
+                thresholds
+                    .insert(on_axis.map(|(monomial, factor)| value.clone().pow(monomial.len() as u32) * factor).sum());
             }
         }
         let ladder = if shape.is_whole(&form) { Ladder::Whole } else { ladder };
@@ -68,7 +77,7 @@ impl Template {
                 .flat_map(|threshold| [-1, 0, 1].map(|step| threshold.clone().floor() + step))
                 .collect();
         }
-        Template { form, thresholds, ladder, least: None }
+        Template { form, thresholds, ladder, least: None, scale: Rational::new() }
     }
 
     fn limit_above(&self, value: &Rational, fallback: Option<Rational>) -> Option<Rational> {
@@ -83,7 +92,9 @@ impl Template {
 
     /// After a state with this value, and so many before it. Nothing if the bound is given up.
     pub fn raised_limit(&self, value: &Rational, raises: u32) -> Option<Rational> {
-        let grown = |percent: u32| Some(up_to_digits(&(value.clone().abs() * percent / 100u32 + value), 2));
+        let grown = |percent: u32| {
+            Some(up_to_digits(&(value.clone().abs().max(self.scale.clone()) * percent / 100u32 + value), 2))
+        };
         match (self.ladder, raises) {
             (Ladder::Whole, 0..2) | (Ladder::Coarse, 0) => Some(self.first_limit(value)),
             (Ladder::Whole, 2..5) | (Ladder::Coarse, 8..11) => self.limit_above(value, None),
@@ -94,7 +105,7 @@ impl Template {
             (Ladder::Conserved, 2..8) => {
                 self.limit_above(value, None).or(grown(10 * raises * raises).filter(|_| raises < 5))
             }
-            (Ladder::Fine, 0..24) => self.limit_above(value, grown(3 + raises * raises / 2)),
+            (Ladder::Fine, 0..24) => self.limit_above(value, grown(2 + raises / 2 + raises.pow(3) / 150)),
             (Ladder::Fine, 24..28) => self.limit_above(value, None),
             _ => None,
         }

@@ -21,6 +21,8 @@ use cube::{Cube, Literal, Point};
 
 const REMEMBERED_STEPS: usize = 200;
 const REMEMBERED_STARTS: usize = 20;
+/// The work of holding a solution against one lemma, which the solver does not count.
+const LEMMA_COST: u64 = 150;
 
 enum Blocking {
     /// With the part of the cube that is enough for this.
@@ -322,6 +324,7 @@ impl Ic3 {
         let all = self.terms.and(&switches);
         let answer = self.steps.step(&self.terms, budget, &[&[all], assumptions].concat())?;
         if let Some(solution) = &answer {
+            budget.spent += LEMMA_COST * self.levels.iter().map(Vec::len).sum::<usize>() as u64;
             let [from, to] = [&self.shape.variables, &self.steps.next]
                 .map(|variables| Point::new(&self.shape, &self.terms, solution, variables));
             self.known_steps.push_front(Step { from, to, frame: frame.into() }.into());
