@@ -25,6 +25,12 @@ macro_rules! table {
 }
 
 table! {
+    // Proofs.
+    /// A second search, for a proof without trusted steps, gets this work beyond its multiple of the first one's.
+    checkable_work: u64 = 10_000_000, 0..=1_000_000_000;
+    /// That multiple. The second search exceeds the first by at most ten times `checkable_work`.
+    checkable_factor: u64 = 4, 1..=100;
+
     // Engines.
     /// The work of the leading engine's turn, and so the most between two looks at the clock.
     turn: u64 = 100_000, 300..=10_000_000;
@@ -74,6 +80,8 @@ table! {
     minimize_depth: u32 = 100, 0..=1000;
     /// Asking a narrowing rule for reasons is costly, so it uses up this much of that depth.
     minimize_narrowing_depth: u32 = 34, 1..=1000;
+    /// Minimising ends once the analysis of a conflict has taken this much work.
+    minimize_work: u64 = 1_000_000, 1000..=10_000_000;
     /// A clause with more real bounds is replaced by the splits behind it, if those are fewer.
     most_learned_real_bounds: usize = 8, 0..=1000;
 

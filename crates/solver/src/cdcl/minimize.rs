@@ -33,7 +33,8 @@ impl Analysis<'_> {
             return false;
         };
         // Each level needs its decision, so a level without a premise in the clause is hopeless.
-        if self.is_decision(node) || !self.marks.levels[self.level(node)] {
+        // Bounds that follow are not remembered, so the work can double with each step back.
+        if self.is_decision(node) || !self.marks.levels[self.level(node)] || self.work > self.tuning.minimize_work {
             return false;
         }
         if let Node::Lit(lit) = node
