@@ -23,9 +23,20 @@ pub struct Options {
     pub jobs: usize,
     /// Irrational values of a final witness are wanted by name.
     pub names_irrationals: bool,
+    pub proofs: Proofs,
     pub tuning: &'static Tuning,
     /// Audits every inference, for tests.
     pub checking: Option<Arc<Checking>>,
+}
+
+/// Whether refutations are kept for a `ProofWriter`.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Proofs {
+    #[default]
+    Off,
+    On,
+    /// The same, without the engines, techniques and rewrites that would need trusted steps and can be done without.
+    Checkable,
 }
 
 /// Which engines run.

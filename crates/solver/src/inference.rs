@@ -7,7 +7,7 @@ use std::sync::Arc;
 
 use crate::exact::Fraction;
 use crate::literal::{NumVar, Premise, Side};
-use crate::polynomial::Symbol;
+use crate::polynomial::{Polynomial, Symbol};
 
 /// Nothing unless someone listens.
 pub type Evidence = Option<Box<Rule>>;
@@ -37,13 +37,12 @@ pub enum Rule {
     /// With these positive multipliers, the sides add up to a constant that exceeds the sum of their bounds, given the
     /// equations of level 0.
     Farkas(Vec<(Side, Fraction)>),
-    /// The form is constant, given the equations of level 0. Its integers cannot make it so, within the bounds of the rest.
-    Divisibility(Vec<(NumVar, Fraction)>),
-    /// Gomory's cut from such a form, which starts with the fractional integer.
-    GomoryCut(Vec<(NumVar, Fraction)>),
-    /// With these weights, the sides add up to an affine form that exceeds the sum of their bounds throughout the box.
-    /// For a deduced bound, it does so wherever that bound fails.
-    Affine(Vec<(Side, f64)>),
+    /// The bounds of a row's other variables keep its integers from making it hold.
+    Divisibility(Split),
+    /// Gomory's mixed-integer cut.
+    GomoryCut(Split),
+    /// For a deduced bound, the evaluation is contradictory wherever that bound fails.
+    Affine(Arc<Evaluation>),
     /// The sign of `(x - a) * (y - b)` around the point `[a, b]`.
     ProductPlane { operation: NumVar, point: [Fraction; 2] },
     /// The sign of a power.
@@ -60,8 +59,8 @@ pub enum Rule {
     Square { operations: [NumVar; 3], slope: Fraction },
     /// The form is 0 once its terms are multiplied out.
     Identity,
-    /// The derivation ends in a constant: one other than 0, or a value outside the bounds of its variable.
-    Ideal(Arc<Derivation>),
+    /// The derivation ends in a constant: one other than 0, or a value of a variable that the bound on this side excludes.
+    Ideal(Arc<Derivation>, Option<(Side, Fraction)>),
     /// The fact of this step is about a constant and false, or is an equation that no integers satisfy.
     Positivity(Vec<Step>, StepId),
     /// No residues satisfy the equations among these facts, and the ranges that pairs of the others give.
@@ -74,6 +73,42 @@ pub enum Rule {
     Congruence([NumVar; 2]),
     /// The value of a sine or cosine at so many sixths of pi, or its sign between two of its zeros near there.
     Wave { operation: NumVar, sixths: i64 },
+}
+
+/// A form over integers is at most the limit, or above it, and neither can be.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Split {
+    pub whole: Vec<(NumVar, Fraction)>,
+    pub limit: Fraction,
+    /// It differs from `whole` by a constant, given the equations of level 0.
+    pub rest: Vec<(NumVar, Fraction)>,
+    /// For each case, the multiple of `rest` that its bounds keep below a cut's form.
+    pub weights: [Fraction; 2],
+}
+
+/// With these weights, the variables add up to an affine form that exceeds the sum of their bounds throughout the box.
+#[derive(Debug, PartialEq)]
+pub struct Evaluation {
+    pub steps: Box<[AffineStep]>,
+    pub weights: Vec<(NumVar, f64)>,
+}
+
+#[derive(Debug, PartialEq)]
+pub struct AffineStep {
+    pub var: NumVar,
+    pub way: Evaluated,
+    /// The form's error has become a symbol.
+    pub names_error: bool,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Evaluated {
+    FromBounds,
+    AsSum,
+    /// It is solved from this fixed sum.
+    FromEquation(NumVar),
+    /// With the slopes by its operands.
+    AlongPlane([f64; 2]),
 }
 
 /// A place in a list of steps.
@@ -96,15 +131,15 @@ pub enum Step {
     /// Divided by the size of a variable, which another fact keeps on one side of 0.
     Cancellation {
         fact: StepId,
-        variable: NumVar,
         side: StepId,
+        quotient: Polynomial,
     },
     /// Scaled so that its varying terms have coprime whole coefficients. Over integers, the constant is then rounded.
     Rounding(StepId),
     /// The monomial or its negation, by even powers and by the sides of its variables.
     Monomial {
         symbols: Vec<Symbol>,
-        sides: Vec<StepId>,
+        sides: Vec<(NumVar, StepId)>,
     },
     Product([StepId; 2]),
     Multiple {
@@ -124,7 +159,7 @@ impl Step {
             }
             Step::Cancellation { fact, side, .. } => vec![*fact, *side],
             Step::Rounding(source) | Step::Multiple { equation: source, .. } => vec![*source],
-            Step::Monomial { sides, .. } => sides.clone(),
+            Step::Monomial { sides, .. } => sides.iter().map(|side| side.1).collect(),
             Step::Product(factors) => factors.to_vec(),
             Step::Sum(summands) => summands.iter().map(|summand| summand.0).collect(),
         }
@@ -135,12 +170,7 @@ impl Step {
 #[derive(Debug, PartialEq)]
 pub enum Derivation {
     Zero,
-    /// The expansion of a variable, which has its value.
-    Expansion(NumVar),
-    /// The expansion of a fixed variable, less its value.
-    Fixed(NumVar),
-    /// The equation that defines a quotient or a root.
-    Inverse(NumVar),
+    Given(Origin, Polynomial),
     /// `base + factor * symbols * equation`
     Sum {
         base: Arc<Derivation>,
@@ -151,8 +181,20 @@ pub enum Derivation {
     /// An equation, divided by a variable whose bounds exclude 0.
     Quotient {
         equation: Arc<Derivation>,
-        divisor: NumVar,
+        /// Its bound is below 0.
+        divisor: Side,
+        quotient: Polynomial,
     },
+}
+
+#[derive(Debug, PartialEq)]
+pub enum Origin {
+    /// The expansion of a variable, which has its value.
+    Expansion(NumVar),
+    /// The expansion of a fixed variable, less its value.
+    Fixed(NumVar, Fraction),
+    /// The equation that defines a quotient or a root.
+    Inverse(NumVar),
 }
 
 impl Rule {

@@ -28,7 +28,11 @@ mod audit;
 
 mod control;
 
+mod journal;
+
 mod state;
+
+mod proof;
 
 mod encode;
 
@@ -58,16 +62,20 @@ mod solver;
 
 mod naming;
 
+mod proving;
+
 mod stack;
 
 pub use answer::Answer;
 pub use audit::Checking;
-pub use control::{Method, Options};
+pub use control::{Method, Options, Proofs};
 pub use guess::sampler::packed;
 pub use isat3_bits::Multiplier;
 pub use isat3_host::{Limit, Stop};
 pub use isat3_tuning::Tuning;
 pub use naming::with_names;
+pub use proof::{Premises, ProofText, ProofWriter};
+
 pub use solver::Solver;
 pub use stack::Stack;
 pub use statistics::Statistics;

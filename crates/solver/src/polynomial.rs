@@ -23,7 +23,7 @@ pub enum Symbol {
 }
 
 /// Ordered by degree first, so multiplying keeps the order.
-#[derive(Clone, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct Monomial {
     degree: usize,
     /// Descending, with repetitions.
@@ -68,7 +68,7 @@ impl Monomial {
 }
 
 /// No factor is 0.
-#[derive(Clone, Default, PartialEq, Eq, Hash)]
+#[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
 pub struct Polynomial(pub BTreeMap<Monomial, Fraction>);
 
 impl Polynomial {

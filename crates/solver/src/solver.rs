@@ -1,16 +1,15 @@
 //! The incremental solver: it keeps the formula as given, and lets its engines take turns on it.
 
-use std::sync::Arc;
-
 use isat3_certify::Claim;
 use isat3_host::Stop;
 use isat3_term::{Sort, Term, Terms};
 use rustc_hash::FxHashSet;
 
 use crate::answer::Answer;
-use crate::audit::Checking;
+
 use crate::control::{Halt, Options};
 use crate::portfolio::{Jobs, Query};
+use crate::proof::ProofWriter;
 use crate::statistics::Statistics;
 
 pub struct Solver {
@@ -19,19 +18,22 @@ pub struct Solver {
     assertions: Vec<Term>,
     jobs: Jobs,
     core: Vec<Term>,
-    checking: Option<Arc<Checking>>,
+    /// The job that gave the last refutation.
+    refuter: usize,
+    options: Options,
 }
 
 impl Solver {
     pub fn new(options: Options) -> Self {
-        let (checking, jobs) = (options.checking.clone(), Jobs::new(options));
+        let jobs = Jobs::new(options.clone());
         Solver {
             variables: Vec::new(),
             is_declared: FxHashSet::default(),
             assertions: Vec::new(),
             jobs,
-            checking,
+            options,
             core: Vec::new(),
+            refuter: 0,
         }
     }
 
@@ -52,6 +54,10 @@ impl Solver {
         self.jobs.statistics()
     }
 
+    pub fn options(&self) -> &Options {
+        &self.options
+    }
+
     pub fn variables(&self) -> &[Term] {
         &self.variables
     }
@@ -63,6 +69,21 @@ impl Solver {
     /// After `Answer::Unsatisfiable`: assumptions that suffice for it.
     pub fn core(&self) -> &[Term] {
         &self.core
+    }
+
+    /// After `Answer::Unsatisfiable`, under options that ask for proofs: writes that the `goal`, which is among the
+    /// assumptions, cannot hold, or without one that the assertions cannot. Other assumptions in the core are trusted.
+    pub fn write_refutation(&self, terms: &Terms, goal: Option<Term>, writer: &mut ProofWriter) {
+        let goal = goal.filter(|goal| self.core.contains(goal));
+        match self.jobs.evidence(self.refuter) {
+            Ok(state) => writer.write(terms, state, goal),
+            Err(excuse) => writer.trust(terms, goal, excuse),
+        }
+    }
+
+    /// The assertions, with their signs, that the refutation uses and the writer has no hypothesis for.
+    pub fn unproved_premises(&self, terms: &Terms, writer: &mut ProofWriter) -> Vec<(Term, bool)> {
+        self.jobs.evidence(self.refuter).map_or(Vec::new(), |state| writer.unproved(terms, state))
     }
 
     /// Whether the assertions and assumptions are found to have no solution within this much work.
@@ -92,8 +113,9 @@ impl Solver {
         };
         let finding = self.jobs.solve(&query, work_limit.unwrap_or(u64::MAX), pause);
         self.assertions.truncate(asserted);
+        self.refuter = finding.job;
         self.core = finding.core.into_iter().map(|place| assumptions[place]).collect();
-        if let (Answer::Unsatisfiable, Some(checking)) = (&finding.answer, &self.checking) {
+        if let (Answer::Unsatisfiable, Some(checking)) = (&finding.answer, &self.options.checking) {
             let constraints = &[&self.assertions[..], &self.core].concat();
             let claim = Claim { terms, variables: &self.variables, constraints, stop };
             assert!(checking.solution_of(&claim).is_none(), "the planted solution was refuted");

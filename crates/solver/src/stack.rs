@@ -6,10 +6,11 @@
 //! that. It goes first, for about as long as building the flat one would take, and then works in that one's pauses.
 
 use isat3_host::Stop;
-use isat3_term::{Range, Sort, Term, TermMap, Terms, Variable};
+use isat3_term::{Formula, Range, Sort, Term, TermMap, Terms, Variable};
 
 use crate::answer::Answer;
-use crate::control::Options;
+use crate::control::{Options, Proofs};
+use crate::proof::ProofText;
 use crate::solver::Solver;
 use crate::statistics::Statistics;
 
@@ -114,7 +115,8 @@ impl Stack {
         let live: Vec<Term> = self.constraints().chain(assumptions.iter().copied()).collect();
         let is_flat_reusable = self.flat.as_ref().is_some_and(|flat| live.starts_with(&flat.asserted));
         // Nothing has been learned before the first query, and nothing lost while constraints are only added.
-        let (answer, flat_work) = if is_flat_reusable || self.building_work == 0 {
+        // A proof could not name the switches.
+        let (answer, flat_work) = if is_flat_reusable || self.building_work == 0 || self.options.proofs != Proofs::Off {
             self.solve_flat(terms, variables, live, None, stop)
         } else {
             self.race(terms, variables, live, assumptions, stop)
@@ -141,6 +143,11 @@ impl Stack {
             self.shrink(terms, all, 2 * work + self.options.tuning.guarded_head_start, budget / 2, stop)
         };
         self.refutation.core.clone()
+    }
+
+    /// Just after `Answer::Unsatisfiable`, under options that ask for proofs.
+    pub fn prove(&self, terms: &Terms, formula: &Formula, stop: &Stop) -> Option<ProofText> {
+        Some(self.flat.as_ref()?.solver.prove(terms, formula, stop))
     }
 
     /// Drops ever smaller runs of assumptions, as far as flat solvers refute the rest.

@@ -14,4 +14,4 @@ pub use atoms::Threshold;
 pub use clauses::Clauses;
 pub use order::Order;
 pub use restart::Restarts;
-pub use trail::{Cause, Reason, Trail};
+pub use trail::{Cause, Event, Reason, Trail};

@@ -4,7 +4,11 @@
 use isat3_term::{Op, Sort, Term, TermMap, Terms};
 
 #[derive(Default)]
-pub struct Aliases(TermMap<Term>);
+pub struct Aliases {
+    replacements: TermMap<Term>,
+    /// From each replaced variable, one asserted equation on the way to what replaces it, with the other side.
+    links: TermMap<(Term, Term)>,
+}
 
 pub fn is_leaf(terms: &Terms, term: Term) -> bool {
     matches!(terms.op(term), Op::Variable(_) | Op::Number(_) | Op::FloatConstant(_))
@@ -16,19 +20,23 @@ pub fn equates_leaves(terms: &Terms, formula: Term) -> bool {
 
 impl Aliases {
     pub fn resolve(&self, mut leaf: Term) -> Term {
-        while let Some(&other) = self.0.get(&leaf) {
+        while let Some(&other) = self.replacements.get(&leaf) {
             leaf = other;
         }
         leaf
     }
 
+    pub fn link(&self, variable: Term) -> (Term, Term) {
+        self.links[&variable]
+    }
+
     /// The equations must have been encoded already, because they would now become trivial.
     pub fn learn(&mut self, terms: &Terms, equations: impl Iterator<Item = Term>) {
-        let mut pairs: Vec<[Term; 2]> =
-            equations.map(|equation| [0, 1].map(|side| terms.operands(equation)[side])).collect();
+        let mut pairs: Vec<([Term; 2], Term)> =
+            equations.map(|equation| ([0, 1].map(|side| terms.operands(equation)[side]), equation)).collect();
         // Oldest first keeps the chains short.
-        pairs.sort_unstable_by_key(|&[a, b]| a.max(b));
-        for pair in pairs {
+        pairs.sort_unstable_by_key(|&([a, b], _)| a.max(b));
+        for (pair, equation) in pairs {
             let mut sides = pair.map(|side| self.resolve(side));
             sides.sort_by_key(|&side| (terms.as_variable(side).is_some(), terms.sort(side) == Sort::Real, side));
             let [kept, replaced] = sides;
@@ -36,7 +44,13 @@ impl Aliases {
                 && terms.as_variable(replaced).is_some()
                 && (terms.sort(replaced), terms.sort(kept)) != (Sort::Int, Sort::Real)
             {
-                self.0.insert(replaced, kept);
+                let own = usize::from(self.resolve(pair[1]) == replaced);
+                // The way from this side to the replaced variable turns round.
+                let (mut leaf, mut link) = (pair[own], (pair[1 - own], equation));
+                while let Some((next, old)) = self.links.insert(leaf, link) {
+                    (leaf, link) = (next, (leaf, old));
+                }
+                self.replacements.insert(replaced, kept);
             }
         }
     }

@@ -9,6 +9,9 @@ use super::logic::Conjunction;
 use super::product::Product;
 use super::{Builder, Encoded, array};
 use crate::exact::Fraction;
+use crate::journal::Because;
+use crate::network::Gate;
+
 use crate::literal::{Lit, NumVar};
 use crate::network::{Definition, LinearForm, Primitive, Relation};
 
@@ -80,7 +83,7 @@ impl Builder<'_> {
     }
 
     /// Nothing unless one side is a choice and the other a constant.
-    fn compare_choice(&mut self, op: Op, sides: &mut [Shape; 2]) -> Option<Lit> {
+    pub(super) fn compare_choice(&mut self, op: Op, sides: &mut [Shape; 2]) -> Option<Lit> {
         let (choice, limit, is_mirrored) = match sides {
             [Shape::Choice(choice), Shape::Sum(form)] => (*choice, form.as_constant()?, false),
             [Shape::Sum(form), Shape::Choice(choice)] => (*choice, form.as_constant()?, true),
@@ -144,7 +147,12 @@ impl Builder<'_> {
             None => {
                 let operands = [dividend, divisor].map(|form| self.variable_for(form));
                 let is_zero = self.is_zero(LinearForm::variable(operands[1]));
-                let guard = !self.and(is_zero.to_vec());
+                // A proof defines the quotient without the facts of level 0.
+                let guard = !if self.state.journal.is_some() {
+                    self.gate(Gate::And(is_zero.into()))
+                } else {
+                    self.and(is_zero.to_vec())
+                };
                 (LinearForm::variable(self.operation(Primitive::Binary(Binary::Div), operands, guard).0), guard)
             }
         }
@@ -169,8 +177,11 @@ impl Builder<'_> {
         if let Definition::Operation(inner) = self.state.network.definition(argument)
             && let Primitive::Unary(first) = inner.primitive
             && undoes(rule, first)
+            && !self.state.stays_checkable
         {
-            return inner.slots[1];
+            let original = inner.slots[1];
+            self.state.distrust("inverses");
+            return original;
         }
         let (result, is_new) = self.operation(Primitive::Unary(rule), [argument; 2], guard);
         let range: &[(Relation, i128)] = match rule {
@@ -182,7 +193,7 @@ impl Builder<'_> {
         };
         for &(relation, limit) in range {
             let within = self.bound(result, relation, limit.into());
-            self.state.require(&[within]);
+            self.state.require(&[within], |_| Because::of_definition(result));
         }
         result
     }
@@ -198,10 +209,19 @@ impl Builder<'_> {
         let (result, is_new) = self.operation(rule, [first, second], Lit::TRUE);
         if is_new {
             let relations = [Relation::AtLeast, Relation::AtMost].map(|relation| relation.mirrored_if(is_min));
+            let leads = [left, right].map(|form| LinearForm::variable(result).minus(form));
             let [[beyond_left, at_left], [beyond_right, at_right]] =
-                [left, right].map(|form| self.compare_all(LinearForm::variable(result).minus(form), relations));
-            for clause in [&[beyond_left][..], &[beyond_right], &[at_left, at_right]] {
-                self.state.require(clause);
+                leads.clone().map(|lead| self.compare_all(lead, relations));
+            for (clause, piece) in
+                [(&[beyond_left][..], Some(0)), (&[beyond_right], Some(1)), (&[at_left, at_right], None)]
+            {
+                let compared = (0..2)
+                    .filter(|&place| piece.is_none_or(|own| own == place) && self.state.journal.is_some())
+                    .collect::<Vec<_>>();
+                let relation = relations[usize::from(piece.is_none())];
+                let comparisons =
+                    compared.into_iter().map(|place| self.described(leads[place].clone(), relation)).collect();
+                self.state.require(clause, |_| Because::Piece(result, piece, comparisons));
             }
         }
         LinearForm::variable(result)
@@ -211,13 +231,13 @@ impl Builder<'_> {
     pub(super) fn choose(&mut self, operands: Vec<Encoded>) -> Number {
         let [condition, yes, no] = array(operands);
         let (condition, yes, no) = (self.literal(condition.into_formula()), yes.into_number(), no.into_number());
-        if let Some(truth) = self.state.trail.value(condition) {
+        if let Some(truth) = self.state.consult(condition) {
             return if truth { yes } else { no };
         }
         let defined = self.ite(condition, yes.defined, no.defined);
         let mut shapes = [yes.shape, no.shape];
         if let [Some(yes), Some(no)] = shapes.each_mut().map(|shape| self.as_choice(shape))
-            && let Some(choice) = self.tables.choices.fork(condition, [yes, no])
+            && let Some(choice) = self.fork(condition, [yes, no])
         {
             return Number { shape: Shape::Choice(choice), defined };
         }
@@ -249,7 +269,7 @@ impl Builder<'_> {
     }
 
     pub(super) fn select(&mut self, condition: Lit, branches: [LinearForm; 2]) -> LinearForm {
-        if let Some(truth) = self.state.trail.value(condition) {
+        if let Some(truth) = self.state.consult(condition) {
             return branches[usize::from(!truth)].clone();
         }
         let operands = branches.clone().map(|form| self.variable_for(form));
@@ -259,7 +279,7 @@ impl Builder<'_> {
         let (result, is_new) = self.operation(Primitive::Either(condition), operands, Lit::TRUE);
         for (chosen, branch) in [condition, !condition].into_iter().zip(branches).filter(|_| is_new) {
             for half in self.is_zero(LinearForm::variable(result).minus(branch)) {
-                self.state.require(&[!chosen, half]);
+                self.state.require(&[!chosen, half], |state| state.because_atom_is_constant(half));
             }
         }
         LinearForm::variable(result)

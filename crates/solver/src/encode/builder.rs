@@ -9,6 +9,7 @@ use super::flows::Flows;
 use super::ring::Ring;
 use super::rounding_laws::Conversion;
 use crate::exact::{Delta, Fraction};
+use crate::journal::{Because, EntryId};
 use crate::literal::{Kind, Lit, NumVar};
 use crate::network::{Definition, Gate, LinearForm, NormalForm, Operation, Primitive, Relation, Summands};
 use crate::state::State;
@@ -24,6 +25,8 @@ pub struct Tables {
     pub(super) bits: FxHashMap<NumVar, Vec<Lit>>,
     pub(super) numbers_of_bits: FxHashMap<Vec<Lit>, NumVar>,
     pub(super) choices: Choices,
+    /// For the entry of a choice, the one that gives it a variable.
+    pub(super) chosen: FxHashMap<EntryId, EntryId>,
     pub(super) ring: Ring,
     pub(super) flows: Flows,
     pub(super) conversions: Vec<Conversion>,
@@ -67,7 +70,7 @@ impl Builder<'_> {
             threshold = Delta::new(threshold.floor(), 0);
         }
         let (lit, orderings) = self.state.trail.exact_atom(var, threshold);
-        orderings.iter().for_each(|clause| self.state.add_clause(clause));
+        orderings.iter().for_each(|clause| self.state.add_clause(clause, |_| Because::Hints([].into())));
         self.state.icp.revisit(var);
         lit.negated_if(matches!(relation, Relation::AtLeast | Relation::Above))
     }
@@ -124,7 +127,7 @@ impl Builder<'_> {
     }
 
     pub(super) fn indicator(&mut self, lit: Lit) -> LinearForm {
-        if let Some(truth) = self.state.trail.value(lit) {
+        if let Some(truth) = self.state.consult(lit) {
             return LinearForm::constant(i128::from(truth).into());
         }
         if !lit.is_positive() {
@@ -137,7 +140,7 @@ impl Builder<'_> {
         let [at_least_zero, is_one] = [0, 1].map(|limit| self.bound(var, Relation::AtLeast, limit.into()));
         let at_most_one = self.bound(var, Relation::AtMost, Fraction::ONE);
         for clause in [&[at_least_zero][..], &[at_most_one], &[!lit, is_one], &[lit, !is_one]] {
-            self.state.require(clause);
+            self.state.require(clause, |_| Because::of_definition(var));
         }
         self.tables.indicators.insert(lit, var);
         LinearForm::variable(var)

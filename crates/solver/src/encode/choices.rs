@@ -7,7 +7,8 @@ use rustc_hash::FxHashMap;
 
 use super::Builder;
 use crate::exact::Fraction;
-use crate::literal::Lit;
+use crate::journal::{Answer, EntryId, Expression};
+use crate::literal::{Lit, NumVar};
 use crate::network::LinearForm;
 
 /// A choice between more values gets a variable at once.
@@ -16,7 +17,7 @@ const MOST_VALUES: usize = 512;
 const MOST_ANSWERS: usize = 1 << 20;
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
-pub struct Choice(usize);
+pub struct Choice(pub(super) usize);
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub enum Test {
@@ -31,6 +32,8 @@ struct Node {
     /// Ascending.
     values: Arc<[Fraction]>,
     form: Option<LinearForm>,
+    /// For a fork, if there is a journal.
+    entry: Option<EntryId>,
 }
 
 #[derive(Default)]
@@ -38,7 +41,7 @@ pub struct Choices {
     nodes: Vec<Node>,
     constants: FxHashMap<Fraction, Choice>,
     /// Whether the value is at most the one at this place among the node's own or, with the flag, equal to it.
-    answers: FxHashMap<(Choice, usize, bool), Lit>,
+    answers: FxHashMap<(Choice, usize, bool), (Lit, Option<EntryId>)>,
 }
 
 impl Choices {
@@ -55,12 +58,13 @@ impl Choices {
             fork: None,
             values: [value.clone()].into(),
             form: Some(LinearForm::constant(value.clone())),
+            entry: None,
         });
         *self.constants.entry(value).or_insert(choice)
     }
 
     /// Nothing if it has too many values.
-    pub fn fork(&mut self, condition: Lit, mut branches: [Choice; 2]) -> Option<Choice> {
+    fn fork(&mut self, condition: Lit, mut branches: [Choice; 2]) -> Option<Choice> {
         // Values that cannot be reached would keep later comparisons from folding.
         for (branch, known) in branches.iter_mut().zip([condition, !condition]) {
             while let Some((inner, [yes, no])) = self.nodes[branch.0].fork.filter(|fork| fork.0.var() == known.var()) {
@@ -82,20 +86,44 @@ impl Choices {
             missing.sort();
             missing.into()
         };
-        (values.len() <= MOST_VALUES).then(|| self.add(Node { fork: Some((condition, branches)), values, form: None }))
+        (values.len() <= MOST_VALUES)
+            .then(|| self.add(Node { fork: Some((condition, branches)), values, form: None, entry: None }))
     }
 
-    /// The answer, or else its key.
-    fn answer(&self, choice: Choice, test: Test, limit: &Fraction) -> Result<Lit, (Choice, usize, bool)> {
+    /// The choice as a term of a proof.
+    pub fn expression(&self, choice: Choice) -> Expression {
+        match &self.nodes[choice.0] {
+            &Node { entry: Some(entry), .. } => {
+                Expression::Choice { node: choice.0, entry, line: [1, 0].map(Fraction::from).into() }
+            }
+            node => Expression::Sum([(NumVar::ONE, node.values[0].clone())].into()),
+        }
+    }
+
+    pub fn condition(&self, choice: Choice) -> Option<Lit> {
+        self.nodes[choice.0].fork.map(|fork| fork.0)
+    }
+
+    pub fn has_variable(&self, choice: Choice) -> bool {
+        self.nodes[choice.0].form.is_some()
+    }
+
+    /// The answer with its entry, or else its key.
+    fn answer(
+        &self,
+        choice: Choice,
+        test: Test,
+        limit: &Fraction,
+    ) -> Result<(Lit, Option<EntryId>), (Choice, usize, bool)> {
         let values = &self.nodes[choice.0].values;
         let (count, is_found) = match values.binary_search(limit) {
             Ok(place) => (place + usize::from(test != Test::Below), true),
             Err(place) => (place, false),
         };
         let key = match test {
-            Test::Equal if !is_found || values.len() == 1 => return Ok(Lit::FALSE.negated_if(is_found)),
+            Test::Equal if !is_found || values.len() == 1 => return Ok((Lit::FALSE.negated_if(is_found), None)),
             Test::Below | Test::AtMost if count == 0 || count == values.len() => {
-                return Ok(Lit::FALSE.negated_if(count > 0));
+                return Ok((Lit::FALSE.negated_if(count > 0), None));
             }
             _ => (choice, count - 1, test == Test::Equal),
         };
@@ -104,6 +132,18 @@ impl Choices {
 }
 
 impl Builder<'_> {
+    pub(super) fn fork(&mut self, condition: Lit, branches: [Choice; 2]) -> Option<Choice> {
+        let choices = &mut self.tables.choices;
+        let choice = choices.fork(condition, branches)?;
+        if let (Some(journal), Node { fork: Some((condition, branches)), entry: None, .. }) =
+            (&mut self.state.journal, &choices.nodes[choice.0])
+        {
+            choices.nodes[choice.0].entry =
+                Some(journal.define_choice(*condition, branches.map(|branch| choices.expression(branch))));
+        }
+        Some(choice)
+    }
+
     /// Nothing once too many have been answered.
     pub(super) fn test_choice(&mut self, root: Choice, test: Test, limit: &Fraction) -> Option<Lit> {
         let mut pending = vec![root];
@@ -119,13 +159,25 @@ impl Builder<'_> {
             let live = self.state.trail.value(condition).map_or(branches, |truth| [branches[usize::from(!truth)]; 2]);
             match live.map(|branch| choices.answer(branch, test, limit)) {
                 [Ok(yes), Ok(no)] => {
-                    let answer = self.ite(condition, yes, no);
-                    self.tables.choices.answers.insert(key, answer);
+                    let answer = self.ite(condition, yes.0, no.0);
+                    let node = &self.tables.choices.nodes[choice.0];
+                    let entry = node.entry.and_then(|entry| {
+                        let answer = Answer {
+                            choice: entry,
+                            limit: node.values[key.1].clone(),
+                            is_equality: key.2,
+                            lit: answer,
+                        };
+                        self.state.journal_with(|journal, view, _| journal.answer(view, answer, [yes.1, no.1]))
+                    });
+                    self.tables.choices.answers.insert(key, (answer, entry));
                 }
                 _ => pending.extend(live),
             }
         }
-        self.tables.choices.answer(root, test, limit).ok()
+        let (answer, entry) = self.tables.choices.answer(root, test, limit).ok()?;
+        self.state.journal.iter_mut().for_each(|journal| journal.used.extend(entry));
+        Some(answer)
     }
 
     pub(super) fn value_of_choice(&mut self, root: Choice) -> LinearForm {

@@ -106,7 +106,7 @@ impl Builder<'_> {
         let (whole, is_new) = self.operation(rule, [operand; 2], guard);
         if is_new {
             for half in self.is_zero(LinearForm::variable(whole)) {
-                self.state.require(&[guard, half]);
+                self.state.require_unchecked(&[guard, half]);
             }
         }
         self.wrap(LinearForm::variable(whole), word)

@@ -184,13 +184,13 @@ impl Builder<'_> {
             if base.rank.clone().as_constant().is_none() {
                 let is_positive = self.rank_is(addend, Relation::AtLeast, 0);
                 let [falls, rises] = self.is_zero(sum.rank.clone().minus(base.rank.clone()));
-                self.state.add_clause(&[nan, !is_positive, rises]);
-                self.state.add_clause(&[nan, is_positive, falls]);
+                self.state.add_unchecked_clause(&[nan, !is_positive, rises]);
+                self.state.add_unchecked_clause(&[nan, is_positive, falls]);
                 if addend.as_constant().is_none() {
                     let zeros = [self.is_zero_float(addend), self.is_zero_float(base)];
                     [falls, rises]
                         .into_iter()
-                        .for_each(|half| self.state.add_clause(&[nan, !zeros[0], zeros[1], half]));
+                        .for_each(|half| self.state.add_unchecked_clause(&[nan, !zeros[0], zeros[1], half]));
                 }
                 self.rule_out_absorption(base, addend, &sum);
             }
@@ -220,7 +220,7 @@ impl Builder<'_> {
             self.rank_is(base, Relation::AtMost, !limit),
             moves,
         ];
-        self.state.add_clause(&clause);
+        self.state.add_unchecked_clause(&clause);
     }
 
     fn multiply(&mut self, kind: FloatKind, x: &Float, y: &Float, rounding: Rounding) -> Float {
@@ -282,7 +282,7 @@ impl Builder<'_> {
         for operand in [x, y] {
             let limit = self.absolute(operand).rank;
             let is_within = self.compare(size.clone().minus(limit), Relation::AtMost);
-            self.state.add_clause(&[remainder.nan, is_within]);
+            self.state.add_unchecked_clause(&[remainder.nan, is_within]);
         }
         remainder
     }

@@ -3,6 +3,7 @@
 use isat3_term::Op;
 
 use super::{Builder, array};
+use crate::journal::Because;
 use crate::literal::Lit;
 use crate::network::Gate;
 use crate::state::State;
@@ -29,15 +30,24 @@ impl Conjunction {
         self.lits.len() == 1
     }
 
+    pub fn as_literal(&self) -> Option<Lit> {
+        self.is_literal().then(|| self.lits[0].negated_if(self.negated))
+    }
+
+    /// Whether the connective takes its literals, and needs no gate for it.
+    pub fn merges_into(&self, op: Op) -> bool {
+        op == Op::Not || op == if self.negated { Op::Or } else { Op::And }
+    }
+
     pub fn negated_if(self, condition: bool) -> Self {
         Conjunction { negated: self.negated != condition, ..self }
     }
 
-    pub fn require(self, state: &mut State) {
+    pub fn require(self, state: &mut State, because: impl Fn(&mut State) -> Because) {
         if self.negated {
-            state.require(&self.lits.iter().map(|&lit| !lit).collect::<Vec<_>>());
+            state.require(&self.lits.iter().map(|&lit| !lit).collect::<Vec<_>>(), because);
         } else {
-            self.lits.iter().for_each(|&lit| state.require(&[lit]));
+            self.lits.iter().for_each(|&lit| state.require(&[lit], &because));
         }
     }
 }
@@ -84,7 +94,17 @@ impl Builder<'_> {
         self.and(conjunction.lits).negated_if(conjunction.negated)
     }
 
+    /// The same without the facts of level 0, so that a gate among the literals stays in sight of the checker.
+    pub(super) fn plain_literal(&mut self, conjunction: Conjunction) -> Lit {
+        conjunction
+            .as_literal()
+            .unwrap_or_else(|| self.gate(Gate::And(conjunction.lits.into())).negated_if(conjunction.negated))
+    }
+
     pub(super) fn and(&mut self, mut inputs: Vec<Lit>) -> Lit {
+        if self.state.journal.is_some() {
+            inputs.iter().for_each(|&input| _ = self.state.consult(input));
+        }
         let trail = &self.state.trail;
         inputs.retain(|&lit| !trail.holds(lit));
         inputs.sort_unstable();
@@ -100,6 +120,9 @@ impl Builder<'_> {
     }
 
     pub(super) fn ite(&mut self, condition: Lit, yes: Lit, no: Lit) -> Lit {
+        if self.state.journal.is_some() {
+            [condition, yes, no].into_iter().for_each(|input| _ = self.state.consult(input));
+        }
         let value = |lit| self.state.trail.value(lit);
         let given = |lit: Lit, known: Lit| value(lit).or((lit.var() == known.var()).then_some(lit == known));
         match (value(condition), given(yes, condition), given(no, !condition)) {
@@ -119,21 +142,22 @@ impl Builder<'_> {
         }
     }
 
-    fn gate(&mut self, gate: Gate) -> Lit {
+    pub(super) fn gate(&mut self, gate: Gate) -> Lit {
         if let Some(&known) = self.tables.gates.get(&gate) {
             return known;
         }
         let output = self.state.trail.new_boolean().lit(true);
+        let mut add = |clause: &[Lit]| self.state.add_clause(clause, |_| Because::Gate(output.var()));
         match &gate {
             Gate::And(inputs) => {
-                inputs.iter().for_each(|&input| self.state.add_clause(&[!output, input]));
-                self.state.add_clause(&inputs.iter().map(|&input| !input).chain([output]).collect::<Vec<_>>());
+                inputs.iter().for_each(|&input| add(&[!output, input]));
+                add(&inputs.iter().map(|&input| !input).chain([output]).collect::<Vec<_>>());
             }
             &Gate::Ite([condition, yes, no]) => {
                 for (output, yes, no) in [(output, yes, no), (!output, !yes, !no)] {
-                    self.state.add_clause(&[!output, !condition, yes]);
-                    self.state.add_clause(&[!output, condition, no]);
-                    self.state.add_clause(&[!output, yes, no]);
+                    add(&[!output, !condition, yes]);
+                    add(&[!output, condition, no]);
+                    add(&[!output, yes, no]);
                 }
             }
         }

@@ -14,15 +14,18 @@ mod logic;
 mod product;
 mod ring;
 mod rounding_laws;
+mod statements;
 mod words;
 
 use indexmap::IndexMap;
 use isat3_term::{Format, Op, Range, Sort, Term, TermMap, Terms};
-use rustc_hash::{FxBuildHasher, FxHashSet};
+use rustc_hash::FxBuildHasher;
 
 use crate::control::{Halt, Halted};
+use crate::journal::Because;
 use crate::literal::{Kind, Lit, NumVar};
 use crate::network::{Boolean, Definition, LinearForm, Relation};
+use crate::proof::signed_conjuncts;
 use crate::state::State;
 
 use arithmetic::{Number, Shape};
@@ -54,6 +57,7 @@ pub struct Encoder {
     encoded: TermMap<Encoded>,
     tables: builder::Tables,
     aliases: aliases::Aliases,
+    statements: statements::Statements,
     /// Assertions that cost much and rarely matter, with their signs.
     deferred: Vec<(Term, bool)>,
 }
@@ -88,6 +92,7 @@ impl Encoder {
                 Handle::Number(self.new_number(state, Kind::Integer, Definition::Free(variable), &declaration.range))
             }
             Sort::Float(format) => {
+                state.distrust("floats");
                 let rank =
                     self.new_number(state, Kind::Integer, Definition::Rank(variable, format), &declaration.range);
                 self.builder(state).confine(rank, floats::ranks(format));
@@ -109,14 +114,17 @@ impl Encoder {
             let Some(end) = end else { continue };
             let within =
                 self.builder(state).bound(var, if end.strict { open } else { closed }, end.value.clone().into());
-            state.require(&[within]);
+            state.require(&[within], |state| match state.network.definition(var) {
+                Definition::Free(_) => Because::Hints([].into()),
+                _ => Because::Trusted("floats"),
+            });
         }
         var
     }
 
     /// What a halted call has built only defines new variables, so the call can be repeated.
     pub fn assert(&mut self, state: &mut State, terms: &Terms, formula: Term, halt: &Halt) -> Result<(), Halted> {
-        let (equations, mut others): (Vec<_>, Vec<_>) = signed_conjuncts(terms, formula)
+        let (equations, mut others): (Vec<_>, Vec<_>) = signed_conjuncts(terms, formula, true)
             .into_iter()
             .partition(|&(part, positive)| positive && aliases::equates_leaves(terms, part));
         self.require_all(state, terms, &equations, halt)?;
@@ -147,8 +155,11 @@ impl Encoder {
         halt: &Halt,
     ) -> Result<(), Halted> {
         let roots: Vec<Term> = parts.iter().map(|part| part.0).collect();
-        for (conjunction, &(_, positive)) in self.encode(state, terms, &roots, halt)?.into_iter().zip(parts) {
-            conjunction.negated_if(!positive).require(state);
+        for (conjunction, &(part, positive)) in self.encode(state, terms, &roots, halt)?.into_iter().zip(parts) {
+            let given = self.statement(state, terms, part);
+            conjunction
+                .negated_if(!positive)
+                .require(state, |_| Because::Given(given.expect("there is a journal"), positive));
         }
         Ok(())
     }
@@ -156,6 +167,7 @@ impl Encoder {
     pub fn literal(&mut self, state: &mut State, terms: &Terms, formula: Term, halt: &Halt) -> Result<Lit, Halted> {
         let conjunction = self.encode(state, terms, &[formula], halt)?.remove(0);
         let lit = self.builder(state).literal(conjunction);
+        self.state_settled(state, terms, formula, &Encoded::Formula(lit.into()));
         self.encoded.insert(formula, Encoded::Formula(lit.into()));
         Ok(lit)
     }
@@ -179,16 +191,16 @@ impl Encoder {
                 return Err(Halted);
             }
             let operands = terms.operands(term).iter().map(|&operand| self.fetch(terms, operand, &mut loose)).collect();
-            let mut builder = self.builder(state);
-            let value = match terms.op(term) {
-                Op::Flow(op) => builder.flow(terms, term, op, operands),
-                op => builder.apply(op, operands),
+            let value = match state.journal {
+                None => self.builder(state).encode_term(terms, term, operands),
+                Some(_) => self.apply_stated(state, terms, term, operands),
             };
             if uses[&term] > 1
                 || value.is_atomic()
-                || terms.op(term) != Op::Add && value.summands() > builder.state.tuning.longest_scaled_sum
+                || terms.op(term) != Op::Add && value.summands() > state.tuning.longest_scaled_sum
             {
-                let shared = builder.settle(value);
+                let shared = self.builder(state).settle(value);
+                self.state_settled(state, terms, term, &shared);
                 self.encoded.insert(term, shared);
             } else {
                 loose.insert(term, value);
@@ -199,36 +211,23 @@ impl Encoder {
 
     fn fetch(&self, terms: &Terms, term: Term, loose: &mut TermMap<Encoded>) -> Encoded {
         let term = self.aliases.resolve(term);
-        if let Some(value) = terms.as_float(term) {
-            return Encoded::Float(value.into());
-        }
-        match (terms.op(term), terms.as_number(term)) {
-            (Op::Variable(_), _) => match self.variables[&term] {
+        self.leaf(terms, term).or_else(|| loose.remove(&term)).unwrap_or_else(|| self.encoded[&term].clone())
+    }
+
+    #[inline]
+    fn leaf(&self, terms: &Terms, term: Term) -> Option<Encoded> {
+        Some(match terms.op(term) {
+            Op::Variable(_) => match self.variables[&term] {
                 Handle::Bool(lit) => Encoded::Formula(lit.into()),
                 Handle::Float { format, nan, rank } => {
                     Encoded::Float(Float { format, nan, rank: LinearForm::variable(rank), defined: Lit::TRUE })
                 }
                 Handle::Number(var) => Encoded::Number(LinearForm::variable(var).into()),
             },
-            (_, Some(number)) => Encoded::Number(LinearForm::constant(number.clone().into()).into()),
-            _ => loose.remove(&term).unwrap_or_else(|| self.encoded[&term].clone()),
-        }
+            Op::FloatConstant(_) => Encoded::Float(terms.as_float(term)?.into()),
+            _ => Encoded::Number(LinearForm::constant(terms.as_number(term)?.clone().into()).into()),
+        })
     }
-}
-
-/// The formulas, each with its sign, whose conjunction is `formula`.
-fn signed_conjuncts(terms: &Terms, formula: Term) -> Vec<(Term, bool)> {
-    let (mut pending, mut seen, mut parts) = (vec![(formula, true)], FxHashSet::default(), Vec::new());
-    while let Some((term, positive)) = pending.pop() {
-        let operands = terms.operands(term).iter().rev();
-        match (terms.op(term), positive) {
-            _ if !seen.insert((term, positive)) => {}
-            (Op::Not, _) => pending.extend(operands.map(|&operand| (operand, !positive))),
-            (Op::And, true) | (Op::Or, false) => pending.extend(operands.map(|&operand| (operand, positive))),
-            _ => parts.push((term, positive)),
-        }
-    }
-    parts
 }
 
 impl Encoded {
@@ -262,8 +261,10 @@ impl Encoded {
 }
 
 impl Builder<'_> {
-    fn apply(&mut self, op: Op, operands: Vec<Encoded>) -> Encoded {
+    fn encode_term(&mut self, terms: &Terms, term: Term, operands: Vec<Encoded>) -> Encoded {
+        let op = terms.op(term);
         match op {
+            Op::Flow(op) => self.flow(terms, term, op, operands),
             Op::Float(op) => self.float_operation(op, operands),
             Op::Ite if matches!(operands[1], Encoded::Float(_)) => {
                 let [condition, yes, no] = array(operands);

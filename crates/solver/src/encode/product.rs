@@ -5,6 +5,7 @@ use isat3_interval::{Binary, Unary};
 use super::Builder;
 use super::arithmetic::Shape;
 use crate::exact::Fraction;
+use crate::journal::Expression;
 use crate::literal::{Lit, NumVar};
 use crate::network::{LinearForm, NormalForm, Primitive};
 use crate::polynomial::Polynomial;
@@ -28,6 +29,19 @@ impl Product {
 
     fn variable(var: NumVar) -> Self {
         Product { coefficient: Fraction::ONE, powers: vec![(var, 1)] }
+    }
+
+    pub(super) fn expression(&self) -> Expression {
+        Expression::Product(self.coefficient.clone(), self.powers[..].into())
+    }
+
+    /// Whether the shape has just these variables already.
+    pub(super) fn is(&self, shape: &mut Shape) -> bool {
+        match shape {
+            Shape::Product(other) => other.powers == self.powers,
+            Shape::Sum(form) => matches!((form.tidy(), &self.powers[..]), ([(var, _)], [(own, 1)]) if var == own),
+            Shape::Choice(_) => false,
+        }
     }
 
     fn into_shape(self) -> Shape {
@@ -82,7 +96,7 @@ impl Builder<'_> {
     }
 
     /// `shape` as a monomial that is small enough to be raised to `exponent`.
-    fn monomial(&mut self, shape: Shape, exponent: u32) -> Product {
+    pub(super) fn monomial(&mut self, shape: Shape, exponent: u32) -> Product {
         let is_modest =
             |scale: &Fraction| u64::from(scale.bits() - 1) * u64::from(exponent) <= LONGEST_SCALE_POWER_BITS;
         let form = match shape {

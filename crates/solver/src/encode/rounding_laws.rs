@@ -35,9 +35,9 @@ impl Builder<'_> {
             for (low, high) in [(old, &new), (&new, old)] {
                 let are_reals_ordered = self.compare(low.real.clone().minus(high.real.clone()), Relation::AtMost);
                 let are_floats_ordered = !self.is_less(&high.float, &low.float);
-                self.state.require(&[!low.guard, !high.guard, !are_reals_ordered, are_floats_ordered]);
+                self.state.require_unchecked(&[!low.guard, !high.guard, !are_reals_ordered, are_floats_ordered]);
                 if low.rounding.or(high.rounding).is_none() {
-                    self.state.require(&[!low.guard, !high.guard, are_reals_ordered, !are_floats_ordered]);
+                    self.state.require_unchecked(&[!low.guard, !high.guard, are_reals_ordered, !are_floats_ordered]);
                 }
             }
         }
@@ -60,13 +60,13 @@ impl Builder<'_> {
             let [out, back] = [rounding == away, rounding != away].map(|goes| is_nearest || goes);
             let [out, back] = [out, back].map(|goes| if goes { room.clone() } else { LinearForm::default() });
             let is_near_above = self.compare(outward.clone().minus(out), Relation::AtMost);
-            self.state.require(&[!value.guard, !has_sign, is_near_above]);
+            self.state.require_unchecked(&[!value.guard, !has_sign, is_near_above]);
             // Directed rounding may stop at the largest float.
             let largest = if is_negative { -format.infinity() } else { format.infinity() - 1 };
             let is_largest = self.rank_is(&value.float, Relation::AtLeast.mirrored_if(is_negative), largest);
             let is_near_below = self.compare(outward.plus(back), Relation::AtLeast);
             let may_stop = if is_nearest || rounding == away { Lit::FALSE } else { is_largest };
-            self.state.require(&[!value.guard, !has_sign, may_stop, is_near_below]);
+            self.state.require_unchecked(&[!value.guard, !has_sign, may_stop, is_near_below]);
         }
     }
 }

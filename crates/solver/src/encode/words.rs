@@ -11,8 +11,10 @@ use super::arithmetic::Shape;
 use super::{Builder, array};
 use crate::cdcl::Trail;
 use crate::exact::Fraction;
-use crate::literal::{Kind, Lit, NumVar, int_range};
+use crate::journal::Because;
+use crate::literal::{Kind, Lit, NumVar, Premise, int_range};
 use crate::network::{Auxiliary, Boolean, Definition, LinearForm, Relation};
+use crate::state::State;
 
 /// The lowest and the highest value, where known.
 type Span = [Option<Fraction>; 2];
@@ -63,6 +65,11 @@ impl Builder<'_> {
     /// What the assertions so far allow for a form over integers.
     pub(super) fn span(&mut self, form: &mut LinearForm) -> Span {
         self.state.propagate_at_root();
+        if let Some(journal) = &mut self.state.journal {
+            journal.consulted.extend(
+                form.tidy().iter().flat_map(|it| it.0.sides()).map(|side| Premise::Bound(self.state.trail.bound(side))),
+            );
+        }
         root_span(&self.state.trail, form)
     }
 
@@ -72,11 +79,15 @@ impl Builder<'_> {
         var
     }
 
-    pub(super) fn confine(&mut self, var: NumVar, [lowest, highest]: Span) {
+    pub(super) fn confine(&mut self, var: NumVar, span: Span) {
+        self.confine_because(var, span, State::unchecked);
+    }
+
+    fn confine_because(&mut self, var: NumVar, [lowest, highest]: Span, because: impl Fn(&mut State) -> Because) {
         for (end, relation) in [(lowest, Relation::AtLeast), (highest, Relation::AtMost)] {
             if let Some(end) = end {
                 let within = self.bound(var, relation, end);
-                self.state.require(&[within]);
+                self.state.require(&[within], &because);
             }
         }
     }
@@ -84,7 +95,9 @@ impl Builder<'_> {
     /// Requires `form relation 0` wherever all the conditions hold.
     fn require_if(&mut self, conditions: &[Lit], form: LinearForm, relation: Relation) {
         let consequence = self.compare(form, relation);
-        self.state.require(&conditions.iter().map(|&condition| !condition).chain([consequence]).collect::<Vec<_>>());
+        self.state.require_unchecked(
+            &conditions.iter().map(|&condition| !condition).chain([consequence]).collect::<Vec<_>>(),
+        );
     }
 
     pub(super) fn wrap(&mut self, form: LinearForm, word: Word) -> LinearForm {
@@ -121,12 +134,17 @@ impl Builder<'_> {
         );
         if !self.tables.divisions.contains_key(&key) {
             let [as_quotient, as_remainder] = parts_of_division(key);
-            let remainder =
-                self.auxiliary_integer(as_remainder, [Some(Fraction::ZERO), Some(divisor - &Fraction::ONE)]);
-            let quotient = self.auxiliary_integer(as_quotient, quotients);
+            let remainder = self.auxiliary_integer(as_remainder, [None, None]);
+            // To the checker, the remainder of what it does not know to be whole has no greatest value.
+            let reason = if self.is_integer(key.0) { Because::Hints([].into()) } else { Because::Trusted("division") };
+            self.confine_because(remainder, [Some(Fraction::ZERO), Some(divisor - &Fraction::ONE)], |_| reason.clone());
+            let quotient = self.auxiliary_integer(as_quotient, [None, None]);
             let excess =
                 dividend.minus(LinearForm::multiple(quotient, divisor.clone())).minus(LinearForm::variable(remainder));
-            self.is_zero(excess).into_iter().for_each(|half| self.state.require(&[half]));
+            self.confine_because(quotient, quotients, |_| Because::Constant(excess.clone().tidy().into()));
+            for half in self.is_zero(excess) {
+                self.state.require(&[half], |state| state.because_atom_is_constant(half));
+            }
             self.tables.divisions.insert(key, [quotient, remainder]);
         }
         self.tables.divisions[&key].map(LinearForm::variable)
@@ -146,6 +164,7 @@ impl Builder<'_> {
         {
             return self.divide_by_constant(dividend, &constant);
         }
+        self.state.distrust("division");
         let key = (self.variable_for(dividend.clone()), self.variable_for(divisor.clone()), division);
         if let Some(known) = self.tables.divisions.get(&key) {
             return known.map(LinearForm::variable);
@@ -165,7 +184,7 @@ impl Builder<'_> {
         let [quotient, remainder] = [quotient, remainder].map(LinearForm::variable);
         let product = self.product(vec![Shape::Sum(quotient.clone()), Shape::Sum(divisor.clone())]);
         let excess = dividend.clone().minus(self.form(product)).minus(remainder.clone());
-        self.is_zero(excess).into_iter().for_each(|half| self.state.require(&[!defined, half]));
+        self.is_zero(excess).into_iter().for_each(|half| self.state.require_unchecked(&[!defined, half]));
         self.state.require_decided(defined);
         for negative in [false, true] {
             let signed = |form: &LinearForm| if negative { form.clone().negated() } else { form.clone() };
@@ -184,11 +203,17 @@ impl Builder<'_> {
         if let Some(constant) = form.as_constant() {
             return LinearForm::constant(constant.floor());
         }
-        let floor = LinearForm::variable(self.auxiliary_integer(Auxiliary::Floor(form.tidy().into()), [None, None]));
-        let fraction = form.minus(floor.clone());
-        self.require_if(&[], fraction.clone(), Relation::AtLeast);
-        self.require_if(&[], fraction.minus(LinearForm::constant(Fraction::ONE)), Relation::Below);
-        floor
+        let floor = self.auxiliary_integer(Auxiliary::Floor(form.tidy().into()), [None, None]);
+        let fraction = form.minus(LinearForm::variable(floor));
+        let line = self.line(fraction.clone());
+        for (form, relation) in [
+            (fraction.clone(), Relation::AtLeast),
+            (fraction.minus(LinearForm::constant(Fraction::ONE)), Relation::Below),
+        ] {
+            let within = self.compare(form, relation);
+            self.state.require(&[within], |_| Because::Fraction(floor, line.clone().into()));
+        }
+        LinearForm::variable(floor)
     }
 
     fn bitwise(&mut self, kind: Bitwise, width: u32, operands: [LinearForm; 2]) -> LinearForm {
@@ -208,7 +233,7 @@ impl Builder<'_> {
         let result = LinearForm::variable(self.number_of_bits(bits));
         let [left, right] = operands;
         let excess = left.plus(right).minus(common.times(&overlap.into())).minus(result.clone());
-        self.is_zero(excess).into_iter().for_each(|half| self.state.require(&[half]));
+        self.is_zero(excess).into_iter().for_each(|half| self.state.require_unchecked(&[half]));
         result
     }
 
@@ -248,7 +273,7 @@ impl Builder<'_> {
         for (place, &bit) in bits.iter().enumerate().rev() {
             excess = excess.minus(self.indicator(bit).times(&power_of_two(place as u32)));
         }
-        self.is_zero(excess).into_iter().for_each(|half| self.state.require(&[half]));
+        self.is_zero(excess).into_iter().for_each(|half| self.state.require_unchecked(&[half]));
         self.tables.bits.insert(var, bits);
     }
 }

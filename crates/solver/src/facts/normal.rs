@@ -49,7 +49,11 @@ impl Facts {
                 let terms =
                     fact.polynomial.0.iter().map(|(monomial, factor)| (monomial.without(&divisor), signed(factor)));
                 fact.polynomial = Polynomial(terms.collect());
-                fact.step = self.steps.add(Step::Cancellation { fact: fact.step, variable, side: side.step });
+                fact.step = self.steps.add(Step::Cancellation {
+                    fact: fact.step,
+                    side: side.step,
+                    quotient: fact.polynomial.clone(),
+                });
             }
         }
     }

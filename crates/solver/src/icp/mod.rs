@@ -2,6 +2,7 @@
 //!
 //! Every rule finds any conflict it can see. Only improvements that are not conflicts may be passed over.
 
+mod explanations;
 mod gain_filter;
 mod integer_row;
 mod operation;
@@ -24,6 +25,8 @@ use crate::network::Operation;
 use gain_filter::GainFilter;
 use integer_row::IntegerRow;
 use real_row::RealRow;
+
+pub use explanations::Explanations;
 
 enum Constraint {
     RealRow(RealRow),
@@ -63,7 +66,7 @@ impl Sink<'_> {
 pub struct Icp {
     constraints: Vec<Constraint>,
     /// The variable that each of them defines.
-    defined: Vec<NumVar>,
+    pub defined: Vec<NumVar>,
     readers: Vec<SmallVec<[Task; 4]>>,
     guarded: FxHashMap<Lit, Vec<Task>>,
     queue: VecDeque<Task>,
@@ -71,6 +74,8 @@ pub struct Icp {
     events_seen: usize,
     lits_seen: usize,
     pub gains: GainFilter,
+    /// Nothing unless a journal wants them.
+    pub explanations: Option<Explanations>,
 }
 
 impl Icp {
@@ -84,6 +89,7 @@ impl Icp {
             events_seen: 0,
             lits_seen: 0,
             defined: Vec::new(),
+            explanations: None,
             gains: GainFilter::new(minimum_progress, tuning),
         }
     }
@@ -221,10 +227,14 @@ impl Icp {
 
 impl Explain for Icp {
     fn explain(&mut self, trail: &Trail, task: Task, bound: Bound, time: u32, premises: &mut Vec<Premise>) {
+        let start = premises.len();
         match &self.constraints[task as usize / 2] {
             Constraint::RealRow(row) => row.explain(task & 1 == 1, trail, bound, time, premises),
             Constraint::IntegerRow(row) => row.explain(task & 1 == 1, trail, bound, time, premises),
             Constraint::Operation(operation) => operation.explain(trail, bound, time, premises),
+        }
+        if let Some(explanations) = &mut self.explanations {
+            explanations.note(time, bound.cell, &premises[start..]);
         }
     }
 }

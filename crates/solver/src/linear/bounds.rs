@@ -44,6 +44,11 @@ impl Bounds {
         self.get(side).map(|bound| &bound.value)
     }
 
+    /// In the order in which they were read, which is by level.
+    pub fn nth(&self, place: usize) -> Option<(Side, &ExactBound)> {
+        self.stack.get(place).map(|bound| (bound.side, bound))
+    }
+
     /// The side must have a bound.
     pub fn premise(&self, side: Side) -> Premise {
         self.get(side).expect("the side has a bound").premise

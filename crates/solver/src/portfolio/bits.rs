@@ -4,7 +4,9 @@ use isat3_bits::{Outcome, Question, Search as BitSearch};
 use isat3_term::{Range, Term};
 
 use super::engine::{Engine, Query};
+use crate::journal::Excuse;
 use crate::search::{Search, Verdict};
+use crate::state::State;
 use crate::statistics::Statistics;
 
 fn question<'a>(query: &'a Query, hint: &'a dyn Fn(Term) -> Range) -> Question<'a> {
@@ -38,6 +40,10 @@ impl Engine for BitSearch {
 
     fn statistics(&self) -> Statistics {
         Statistics { work: self.work, bit_conflicts: self.conflicts, ..Statistics::default() }
+    }
+
+    fn evidence(&self) -> Result<&State, Excuse> {
+        Err("circuits")
     }
 
     fn can_refute(&self) -> bool {

@@ -4,7 +4,9 @@ use isat3_certify::Claim;
 use isat3_term::Term;
 
 use crate::control::Halt;
+use crate::journal::Excuse;
 use crate::search::{Search, Verdict};
+use crate::state::State;
 use crate::statistics::Statistics;
 
 /// The claim's constraints are the assertions so far, followed by this call's assumptions.
@@ -30,6 +32,11 @@ pub trait Engine: Send {
     /// Searches on until there is a verdict or about so much work is done. `main` knows bounds on the variables.
     fn run(&mut self, query: &Query, work: u64, main: Option<&Search>) -> Option<Verdict>;
     fn statistics(&self) -> Statistics;
+    /// The state behind its last refutation or, if it keeps no journal, the kind of trusted step that stands for it.
+    fn evidence(&self) -> Result<&State, Excuse> {
+        Err("relaxations")
+    }
+
     fn can_refute(&self) -> bool {
         true
     }

@@ -4,7 +4,9 @@ use isat3_certify::Claim;
 
 use super::engine::{Engine, Query, Told};
 use crate::control::{Halted, Options};
+use crate::journal::Excuse;
 use crate::search::{Exchange, Search, Verdict};
+use crate::state::State;
 use crate::statistics::Statistics;
 use crate::technique::Strategy;
 
@@ -76,6 +78,10 @@ impl Engine for IntervalEngine {
             exchange.trade(&mut self.search);
         }
         self.search.run(&query.claim, self.search.context.state.statistics.work + work)
+    }
+
+    fn evidence(&self) -> Result<&State, Excuse> {
+        Ok(&self.search.context.state)
     }
 
     fn statistics(&self) -> Statistics {

@@ -5,8 +5,10 @@ use std::thread;
 use super::engine::Query;
 use super::turns::{Finding, Portfolio};
 use crate::answer::Answer;
-use crate::control::{Method, Options};
+use crate::control::{Method, Options, Proofs};
+use crate::journal::Excuse;
 use crate::search::Exchange;
+use crate::state::State;
 use crate::statistics::Statistics;
 
 pub struct Jobs {
@@ -18,7 +20,8 @@ pub struct Jobs {
 impl Jobs {
     pub fn new(mut options: Options) -> Self {
         options.jobs = if matches!(options.method, Method::All | Method::Intervals) { options.jobs.max(1) } else { 1 };
-        let exchange = (options.jobs > 1).then(Exchange::default);
+        // Each journal stands by itself.
+        let exchange = (options.jobs > 1 && options.proofs == Proofs::Off).then(Exchange::default);
         Jobs {
             work_alone: options.tuning.turns_alone * options.tuning.turn,
             portfolios: (0..options.jobs)
@@ -31,6 +34,10 @@ impl Jobs {
         let mut total = Statistics::default();
         self.portfolios.iter().for_each(|portfolio| total.absorb(&portfolio.statistics()));
         total
+    }
+
+    pub fn evidence(&self, job: usize) -> Result<&State, Excuse> {
+        self.portfolios[job].evidence()
     }
 
     /// Only the first job, which runs on this thread, calls `pause`.

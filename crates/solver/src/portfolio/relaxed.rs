@@ -5,7 +5,7 @@ use isat3_term::{Assignment, Enclosure, Term, Valuation, Value};
 
 use super::engine::{Engine, Query, Told};
 use super::intervals::IntervalEngine;
-use crate::control::{Method, Options};
+use crate::control::{Method, Options, Proofs};
 use crate::relax::{Relaxation, Scheme};
 use crate::search::{Search, Verdict};
 use crate::statistics::Statistics;
@@ -27,7 +27,7 @@ impl RelaxationEngine {
         RelaxationEngine {
             scheme: Box::new(scheme),
             relaxation: Relaxation { tuning: options.tuning, ..Relaxation::default() },
-            intervals: IntervalEngine::new(options, Strategy::Split, 0),
+            intervals: IntervalEngine::new(&Options { proofs: Proofs::Off, ..options.clone() }, Strategy::Split, 0),
             translated: Told::default(),
             assumptions: None,
             gives_candidates: options.method != Method::All,

@@ -10,9 +10,11 @@ use super::intervals::IntervalEngine;
 use super::relaxed::RelaxationEngine;
 use super::sampling::SamplingEngine;
 use crate::answer::Answer;
-use crate::control::{Method, Options};
+use crate::control::{Method, Options, Proofs};
+use crate::journal::Excuse;
 use crate::relax::{Cord, Reals};
 use crate::search::{Exchange, Search, Verdict};
+use crate::state::State;
 use crate::statistics::Statistics;
 use crate::technique::Strategy;
 
@@ -48,11 +50,12 @@ pub struct Finding {
     pub answer: Answer,
     /// For a refutation, the places of the assumptions that it needs.
     pub core: Vec<usize>,
+    pub job: usize,
 }
 
 impl From<Answer> for Finding {
     fn from(answer: Answer) -> Self {
-        Finding { answer, core: Vec::new() }
+        Finding { answer, core: Vec::new(), job: 0 }
     }
 }
 
@@ -66,6 +69,7 @@ pub struct Portfolio {
     /// Work beyond a turn is a debt, paid by sitting out.
     debts: [u64; KINDS.len()],
     leader: EngineKind,
+    refuter: EngineKind,
 }
 
 impl Portfolio {
@@ -79,6 +83,7 @@ impl Portfolio {
             others: Default::default(),
             debts: Default::default(),
             leader: EngineKind::Splitting,
+            refuter: EngineKind::Splitting,
         }
     }
 
@@ -86,6 +91,11 @@ impl Portfolio {
         let mut total = self.main.statistics();
         self.others.iter().flatten().for_each(|engine| total.absorb(&engine.statistics()));
         total
+    }
+
+    /// After a refutation, that of the engine which found it.
+    pub fn evidence(&self) -> Result<&State, Excuse> {
+        self.others[self.refuter as usize].as_deref().unwrap_or(&self.main).evidence()
     }
 
     /// The work of a kind's turn; none if its engine has no use here.
@@ -118,6 +128,7 @@ impl Portfolio {
         let has_circuit = || self.others[EngineKind::Bits as usize].as_ref().is_some_and(|bits| bits.can_refute());
         match kind {
             _ if !has_use => 0,
+            EngineKind::Bits | EngineKind::Reals | EngineKind::Cord if self.options.proofs == Proofs::Checkable => 0,
             EngineKind::Linearizing | EngineKind::Bits if !is_alone => 3 * turn,
             _ if kind == self.favourite() => turn,
             EngineKind::Splitting if self.lead_of_linearizing() > 4.0 * favourite_ratio => turn / follower_divisor / 4,
@@ -222,7 +233,10 @@ impl Portfolio {
             self.debts[place] = spent.saturating_sub(allowance);
             remaining = remaining.saturating_sub(spent);
             let finding = match verdict {
-                Some(Verdict::Refuted(core)) => Finding { answer: Answer::Unsatisfiable, core },
+                Some(Verdict::Refuted(core)) => {
+                    self.refuter = kind;
+                    Finding { answer: Answer::Unsatisfiable, core, job }
+                }
                 Some(Verdict::Solved(witness)) => Answer::Satisfiable(witness).into(),
                 unfinished => {
                     status[place] = if unfinished.is_some() { Status::Finished } else { Status::Running };

@@ -8,7 +8,7 @@ use isat3_interval::{Binary, Unary};
 
 use super::expansions::Expansions;
 use crate::exact::{Delta, Fraction};
-use crate::inference::{Conflict, Derivation, Rule};
+use crate::inference::{Conflict, Derivation, Origin, Rule};
 use crate::literal::{NumVar, Premise, Side};
 use crate::network::{Operation, Primitive};
 use crate::polynomial::{Monomial, Polynomial, Symbol};
@@ -25,12 +25,17 @@ struct Fact {
 }
 
 impl Fact {
-    fn given(state: &State, polynomial: Polynomial, premises: Vec<Premise>, origin: Derivation) -> Fact {
-        Fact { polynomial, premises, derivation: state.trail.wants_evidence.then(|| origin.into()) }
+    fn given(state: &State, polynomial: Polynomial, premises: Vec<Premise>, origin: Option<Origin>) -> Fact {
+        let derivation =
+            || origin.map_or(Derivation::Zero, |origin| Derivation::Given(origin, polynomial.clone())).into();
+        Fact { derivation: state.trail.wants_evidence.then(derivation), polynomial, premises }
     }
 
-    fn into_conflict(self) -> Conflict {
-        Conflict { premises: self.premises, evidence: self.derivation.map(|derivation| Rule::Ideal(derivation).into()) }
+    fn into_conflict(self, excluded: Option<(Side, Fraction)>) -> Conflict {
+        Conflict {
+            premises: self.premises,
+            evidence: self.derivation.map(|derivation| Rule::Ideal(derivation, excluded).into()),
+        }
     }
 
     fn add_multiple(&mut self, factor: Fraction, symbols: Vec<Symbol>, equation: &Fact) {
@@ -94,7 +99,7 @@ impl Basis<'_> {
                 self.state,
                 polynomial,
                 var.sides().map(|side| bounds.premise(side)).into(),
-                Derivation::Fixed(var),
+                Some(Origin::Fixed(var, value.clone())),
             ))
         });
         let inverses = network
@@ -119,7 +124,7 @@ impl Basis<'_> {
             let Some(fact) = self.reduce(fact).map(|fact| self.without_nonzero_factors(fact)) else { continue };
             let Some((leader, _)) = fact.leader() else { continue };
             if leader.symbols.is_empty() {
-                return Some(fact.into_conflict());
+                return Some(fact.into_conflict(None));
             }
             for earlier in &self.equations {
                 self.work += 20;
@@ -159,23 +164,25 @@ impl Basis<'_> {
         None
     }
 
-    /// The bound on `side`, if it excludes the value.
-    fn excluder(&self, side: Side, value: &Fraction) -> Option<Premise> {
-        let bounds = &self.state.simplex.bounds;
-        bounds.get(side).filter(|_| bounds.excludes(side, &Delta::new(value.clone(), 0))).map(|bound| bound.premise)
+    /// A bound of the variable that excludes the value.
+    fn excluder(&self, var: NumVar, value: &Fraction) -> Option<(Side, Premise)> {
+        let (bounds, value) = (&self.state.simplex.bounds, Delta::new(value.clone(), 0));
+        var.sides().into_iter().find(|&side| bounds.excludes(side, &value)).map(|side| (side, bounds.premise(side)))
     }
 
     fn without_nonzero_factors(&self, mut fact: Fact) -> Fact {
         for symbol in fact.leader().map(|leader| leader.0.symbols.clone()).unwrap_or_default() {
             let (Symbol::Variable(var), factor) = (symbol, Monomial::new(vec![symbol])) else { continue };
-            let premise = var.sides().into_iter().find_map(|side| self.excluder(side, &Fraction::ZERO));
-            if let Some(premise) = premise.filter(|_| fact.polynomial.0.keys().all(|monomial| factor.divides(monomial)))
+            let premise = self.excluder(var, &Fraction::ZERO);
+            if let Some((divisor, premise)) =
+                premise.filter(|_| fact.polynomial.0.keys().all(|monomial| factor.divides(monomial)))
             {
                 fact.polynomial.0 =
                     fact.polynomial.0.into_iter().map(|(monomial, share)| (monomial.without(&factor), share)).collect();
                 fact.rest_on(&[premise]);
-                fact.derivation =
-                    fact.derivation.map(|equation| Derivation::Quotient { equation, divisor: var }.into());
+                let quotient =
+                    |equation| Derivation::Quotient { equation, divisor, quotient: fact.polynomial.clone() }.into();
+                fact.derivation = fact.derivation.take().map(quotient);
             }
         }
         fact
@@ -187,13 +194,14 @@ impl Basis<'_> {
             self.state,
             expansions.get(&self.state.network, var),
             Vec::new(),
-            Derivation::Expansion(var),
+            Some(Origin::Expansion(var)),
         ))?;
         let value = fact
             .leader()
             .map_or(Some(Fraction::ZERO), |(monomial, value)| monomial.symbols.is_empty().then(|| value.clone()))?;
-        fact.rest_on(&[var.sides().into_iter().find_map(|side| self.excluder(side, &value))?]);
-        Some(fact.into_conflict())
+        let (side, premise) = self.excluder(var, &value)?;
+        fact.rest_on(&[premise]);
+        Some(fact.into_conflict(Some((side, value))))
     }
 }
 
@@ -206,7 +214,7 @@ fn inverse(state: &State, expansions: &Expansions, operation: &Operation) -> Opt
         _ => return None,
     };
     polynomial.add_multiple(&-&Fraction::ONE, &[], &part(1));
-    Some(Fact::given(state, polynomial, vec![Premise::Lit(operation.guard)], Derivation::Inverse(operation.slots[0])))
+    Some(Fact::given(state, polynomial, vec![Premise::Lit(operation.guard)], Some(Origin::Inverse(operation.slots[0]))))
 }
 
 /// The S-polynomial and the degree that cancels in it, if the leaders have a symbol in common.
@@ -214,7 +222,7 @@ fn combine(state: &State, a: &Fact, b: &Fact) -> Option<(usize, Fact)> {
     let (first, second) = (a.leader()?.0, b.leader()?.0);
     let missing = Some(second.without(first)).filter(|missing| missing != second)?;
     let (mut fact, multiple) = (
-        Fact::given(state, Polynomial::default(), Vec::new(), Derivation::Zero),
+        Fact::given(state, Polynomial::default(), Vec::new(), None),
         Monomial::new([&first.symbols[..], &missing.symbols].concat()),
     );
     fact.add_multiple(Fraction::ONE, missing.symbols, a);

@@ -8,6 +8,7 @@ use super::schedule::{Moment, Schedule};
 use crate::cdcl::Restarts;
 use crate::control::{Halt, Halted, Options};
 use crate::inference::Conflict;
+use crate::journal::EntryId;
 use crate::literal::{Lit, Premise};
 use crate::state::State;
 use crate::technique::values;
@@ -25,13 +26,15 @@ pub struct Search {
     pub context: Context,
     schedule: Schedule,
     assumptions: Vec<Lit>,
+    /// With a journal, the entries of their formulas.
+    statements: Vec<EntryId>,
     restarts: Restarts,
 }
 
 impl Search {
     pub fn new(options: &Options, strategy: Strategy, seed: u64) -> Self {
         let (context, schedule) = (Context::new(options, strategy, seed), Schedule::new(options.tuning));
-        Search { context, schedule, assumptions: Vec::new(), restarts: Restarts::new() }
+        Search { context, schedule, assumptions: Vec::new(), statements: Vec::new(), restarts: Restarts::new() }
     }
 
     pub fn declare(&mut self, terms: &Terms, variable: Term) {
@@ -53,9 +56,11 @@ impl Search {
         candidates.reset(state);
         let lits = assumptions.iter().map(|&formula| encoder.literal(state, claim.terms, formula, halt));
         self.assumptions = lits.collect::<Result<_, _>>()?;
+        self.statements =
+            assumptions.iter().filter_map(|&formula| encoder.statement(state, claim.terms, formula)).collect();
         state.network.gates.want(&self.assumptions);
         if let Err(conflict) = self.run_techniques(Moment::QueryStart, claim, u64::MAX) {
-            self.context.state.resolve(&conflict.premises);
+            self.context.state.resolve(&conflict);
         }
         self.context.state.backtrack(0);
         Ok(())
@@ -75,11 +80,12 @@ impl Search {
                 Ok(None) => {}
                 Ok(verdict) => return verdict,
                 Err(conflict) => {
-                    self.context.state.resolve(&conflict.premises);
+                    self.context.state.resolve(&conflict);
                     self.restarts.count_conflict();
                 }
             }
         }
+        self.context.state.journal.iter_mut().for_each(|journal| journal.conclude_absurdity());
         Some(Verdict::Refuted(Vec::new()))
     }
 
@@ -123,8 +129,7 @@ impl Search {
     fn reduce_and_restart(&mut self) {
         let state = &mut self.context.state;
         if state.clauses.should_reduce(state.tuning) {
-            state.clauses.reduce(&mut state.trail, &mut state.order, state.tuning);
-            state.statistics.reductions += 1;
+            state.reduce_clauses();
         }
         let (unit, patience) = (state.tuning.restart_unit, state.tuning.split_patience);
         if self.restarts.are_due(unit) && (self.restarts.are_due(unit * patience) || state.real_splits() == 0) {
@@ -155,8 +160,12 @@ impl Search {
         let decisions = state.decisions_behind(&[Premise::Lit(!assumption)]);
         let needed: FxHashSet<Lit> =
             decisions.into_iter().map(|decision| state.literal_for(decision)).chain([assumption]).collect();
-        Some(Verdict::Refuted(
-            (0..self.assumptions.len()).filter(|&place| needed.contains(&self.assumptions[place])).collect(),
-        ))
+        let places: Vec<usize> =
+            (0..self.assumptions.len()).filter(|&place| needed.contains(&self.assumptions[place])).collect();
+        state.journal_with(|journal, view, explanations| {
+            let core = places.iter().map(|&place| (self.statements[place], self.assumptions[place]));
+            journal.refute_assumptions(view, explanations, assumption, core.collect());
+        });
+        Some(Verdict::Refuted(places))
     }
 }

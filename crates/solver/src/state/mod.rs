@@ -1,15 +1,17 @@
 //! The trail with everything that follows it, and the steps that move them together.
 
 mod audited;
+mod journaled;
 mod open_clauses;
 
 use isat3_tuning::Tuning;
 
 use crate::audit::Audit;
 use crate::cdcl::{Analysis, Cause, Clauses, Learned, Marks, Order, Reason, Trail};
-use crate::control::Options;
+use crate::control::{Options, Proofs};
 use crate::icp::Icp;
 use crate::inference::{Conflict, Evidence, Rule};
+use crate::journal::{Because, Comparison, EntryId, Journal};
 use crate::linear::Simplex;
 use crate::literal::{Bound, Kind, Lit, NumVar, Premise};
 use crate::network::{Boolean, Definition, Network};
@@ -20,6 +22,9 @@ use open_clauses::OpenClauses;
 pub struct State {
     pub tuning: &'static Tuning,
     pub audit: Option<Box<Audit>>,
+    pub journal: Option<Box<Journal>>,
+    /// Nothing is done that would need a trusted step, and can be done without.
+    pub stays_checkable: bool,
     pub trail: Trail,
     pub clauses: Clauses,
     pub order: Order,
@@ -43,6 +48,8 @@ impl State {
         let mut state = State {
             tuning,
             audit: options.checking.clone().map(Audit::new).map(Box::new),
+            journal: (options.proofs != Proofs::Off).then(|| Journal::new().into()),
+            stays_checkable: options.proofs == Proofs::Checkable,
             trail: Trail::new(),
             clauses: Clauses::default(),
             order: Order::new(),
@@ -56,7 +63,8 @@ impl State {
             outbox: None,
             marks: Marks::default(),
         };
-        state.trail.wants_evidence = state.audit.is_some();
+        state.trail.wants_evidence = state.audit.is_some() || state.journal.is_some();
+        state.icp.explanations = state.journal.as_ref().map(|_| Default::default());
         let one = state.new_variable(Kind::Integer, Definition::Indicator(Lit::TRUE));
         state.trail.tighten(Bound { side: one.upper(), cell: 1 }, Cause::Decision);
         state.trail.tighten(Bound { side: one.lower(), cell: -1 }, Cause::Decision);
@@ -88,13 +96,19 @@ impl State {
     }
 
     /// Adds a clause that every solution must be seen to satisfy.
-    pub fn require(&mut self, lits: &[Lit]) {
+    pub fn require(&mut self, lits: &[Lit], because: impl FnOnce(&mut State) -> Because) {
         self.audit_clause(lits, Some(&Rule::Encoding));
-        self.add_requirement(lits);
+        self.add_requirement(lits, because);
     }
 
-    fn add_requirement(&mut self, lits: &[Lit]) {
+    /// The same, where a proof must trust the clause.
+    pub fn require_unchecked(&mut self, lits: &[Lit]) {
+        self.require(lits, State::unchecked);
+    }
+
+    fn add_requirement(&mut self, lits: &[Lit], because: impl FnOnce(&mut State) -> Because) {
         let Some(open) = self.open_literals(lits) else { return };
+        self.journal_clause(lits, &open, because);
         self.network.gates.want(&open);
         self.attach(&open, None);
         if open.len() > 1 {
@@ -103,14 +117,19 @@ impl State {
     }
 
     /// Like `require`, for a lemma that the simplex's solution violates although narrowing may already know it to hold.
-    pub fn require_of_simplex(&mut self, lits: &[Lit], evidence: &Evidence) {
+    pub fn require_of_simplex(&mut self, lits: &[Lit], evidence: Evidence, comparisons: Vec<Comparison>) {
         self.audit_clause(lits, evidence.as_deref());
         self.simplex.bounds.catch_up(&self.trail, &self.network, &mut self.statistics.work);
         for &lit in lits.iter().filter(|&&lit| self.trail.holds(lit)) {
             self.network.gates.want(&[lit]);
             self.simplex.bounds.read_atom(&self.trail, &self.network, lit);
         }
-        self.add_requirement(lits);
+        self.add_requirement(lits, |state| {
+            let rule = *evidence.expect("evidence is wanted");
+            state
+                .journal_with(|journal, view, _| journal.occasion(view, rule, comparisons))
+                .expect("there is a journal")
+        });
     }
 
     /// Makes the search give `lit` a value before it looks for a solution.
@@ -132,11 +151,16 @@ impl State {
     }
 
     /// Adds a clause that only serves propagation.
-    pub fn add_clause(&mut self, lits: &[Lit]) {
+    pub fn add_clause(&mut self, lits: &[Lit], because: impl FnOnce(&mut State) -> Because) {
         self.audit_clause(lits, Some(&Rule::Encoding));
         if let Some(open) = self.open_literals(lits) {
+            self.journal_clause(lits, &open, because);
             self.attach(&open, None);
         }
+    }
+
+    pub fn add_unchecked_clause(&mut self, lits: &[Lit]) {
+        self.add_clause(lits, State::unchecked);
     }
 
     /// Adds a clause that another job has learned.
@@ -188,7 +212,15 @@ impl State {
     /// Brings the bounds at level 0 up to date, while encoding.
     pub fn propagate_at_root(&mut self) {
         self.icp.gains.start_round();
-        self.is_refuted = self.is_refuted || self.propagate(u64::MAX).is_err();
+        if !self.is_refuted
+            && let Err(conflict) = self.propagate(u64::MAX)
+        {
+            self.journal_with(|journal, view, _| {
+                journal.note_conflict(view, &conflict);
+                journal.refute_assertions(view, &conflict.premises);
+            });
+            self.is_refuted = true;
+        }
     }
 
     pub fn check_linear(&mut self, pause: u64) -> Result<bool, Conflict> {
@@ -215,10 +247,18 @@ impl State {
             self.icp.backtrack(&self.trail);
             self.simplex.bounds.backtrack(&self.trail);
             self.open_clauses.backtrack(level);
+            self.journal.iter_mut().for_each(|journal| journal.backtrack(self.trail.events.len()));
         }
     }
 
+    pub fn reduce_clauses(&mut self) {
+        self.journal_with(|journal, view, _| journal.catch_up(view));
+        self.clauses.reduce(&mut self.trail, &mut self.order, self.tuning);
+        self.statistics.reductions += 1;
+    }
+
     pub fn decisions_behind(&mut self, conflict: &[Premise]) -> Vec<Premise> {
+        self.icp.explanations.iter_mut().for_each(|it| it.clear());
         let mut analysis = Analysis::new(&self.trail, &mut self.clauses, &mut self.icp, &mut self.marks, self.tuning);
         let decisions = analysis.decisions_behind(conflict);
         self.statistics.work += analysis.work;
@@ -234,15 +274,19 @@ impl State {
     }
 
     /// Learns from a conflict and jumps back, or finds that the assertions are refuted.
-    pub fn resolve(&mut self, conflict: &[Premise]) {
+    pub fn resolve(&mut self, conflict: &Conflict) {
+        self.journal_with(|journal, view, _| journal.note_conflict(view, conflict));
+        let conflict = &conflict.premises[..];
         self.statistics.conflicts += 1;
         // The simplex does not run at every level, so its conflicts can be older than the current one.
         let level = conflict.iter().map(|&premise| self.trail.premise_level(premise)).max().unwrap_or(0);
         self.backtrack(level);
         if level == 0 {
+            self.journal_with(|journal, view, _| journal.refute_assertions(view, conflict));
             self.is_refuted = true;
             return;
         }
+        self.icp.explanations.iter_mut().for_each(|it| it.clear());
         let mut analysis = Analysis::new(&self.trail, &mut self.clauses, &mut self.icp, &mut self.marks, self.tuning);
         let mut learned = analysis.learn(conflict, &mut self.order);
         self.statistics.work += analysis.work;
@@ -254,13 +298,16 @@ impl State {
             learned = Learned::new(&self.trail, decisions);
         }
         self.order.decay(self.tuning.activity_decay);
+        let entry = self
+            .journal_with(|journal, view, explanations| journal.learn(view, explanations, conflict, &learned.premises));
         self.backtrack(learned.backjump_level);
-        self.assert_learned(&learned);
+        self.assert_learned(&learned, entry);
     }
 
-    fn assert_learned(&mut self, learned: &Learned) {
+    fn assert_learned(&mut self, learned: &Learned, entry: Option<EntryId>) {
         let clause: Vec<Lit> = learned.premises.iter().map(|&premise| !self.literal_for(premise)).collect();
         self.audit_clause(&clause, Some(&Rule::Resolution));
+        self.journal.iter_mut().zip(entry).for_each(|(journal, entry)| journal.attach(&clause, entry));
         self.statistics.work += 30 + 4 * clause.len() as u64;
         self.order.grow(self.trail.boolean_count());
         let reason = if clause.len() == 1 {

@@ -18,7 +18,7 @@ pub struct Candidates {
 impl Candidates {
     pub fn reset(&mut self, state: &mut State) {
         if let Some(guard) = std::mem::take(self).guard {
-            state.add_clause(&[!guard]);
+            state.add_unchecked_clause(&[!guard]);
         }
     }
 
@@ -54,7 +54,7 @@ impl Candidates {
         let guard = *self.guard.get_or_insert_with(|| state.trail.new_boolean().lit(true));
         let clause: Vec<Lit> =
             decisions.into_iter().map(|decision| !state.literal_for(decision)).chain([!guard]).collect();
-        state.add_clause(&clause);
+        state.add_unchecked_clause(&clause);
         state.backtrack(0);
     }
 }

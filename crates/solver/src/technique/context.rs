@@ -111,9 +111,11 @@ impl Context {
         self.state.backtrack(0);
         self.state.statistics.work += 300 * lemma.comparisons.len() as u64;
         let mut lits: Vec<Lit> = lemma.premises.into_iter().map(|premise| !self.state.literal_for(premise)).collect();
-        let mut builder = self.encoder.builder(&mut self.state);
+        let (is_noted, mut builder) = (self.state.journal.is_some(), self.encoder.builder(&mut self.state));
+        let noted = lemma.comparisons.iter().filter(|_| is_noted);
+        let described = noted.map(|(form, relation)| builder.described(form.clone(), *relation)).collect();
         lits.extend(lemma.comparisons.into_iter().map(|(form, relation)| builder.compare(form, relation)));
-        self.state.require_of_simplex(&lits, &lemma.evidence);
+        self.state.require_of_simplex(&lits, lemma.evidence, described);
         self.state.backtrack(0);
     }
 }

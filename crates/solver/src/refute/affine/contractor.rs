@@ -10,7 +10,7 @@ use super::flows::{FlowNotes, Integration};
 use super::form::{Form, Forms};
 use crate::cdcl::Trail;
 use crate::hint::farkas;
-use crate::inference::{Conflict, Rule};
+use crate::inference::Conflict;
 use crate::literal::{Bound, Premise};
 use crate::plan::{Formula, Place, Plan, RequiredBound, Step};
 use crate::state::State;
@@ -26,6 +26,7 @@ pub struct Node {
     /// For an operation: the slopes by its operands, and the radius of what they leave out.
     pub slopes: [f64; 2],
     pub remainder: f64,
+    pub(super) names_error: bool,
 }
 
 /// `sign * form <= limit`, which some values of the symbols violate.
@@ -95,6 +96,7 @@ impl Affine {
         };
         if step.uses > 1 && node.form.error > 1e-9 * node.form.radius {
             self.forms.name_error(&mut node.form);
+            node.names_error = true;
         }
         let (range, margin) = (node.range, state.tuning.worthwhile_clip * node.range.width());
         node.clipped = [known.hi < range.hi - margin, known.lo > range.lo + margin];
@@ -118,13 +120,13 @@ impl Affine {
                 let room = round::sub_up(limit.value, lowest);
                 if room < 0.0 {
                     let premises = self.explain(state, plan, &[(place, limit.premise)]);
-                    return Err(trail.conflict(premises, || Rule::Affine(vec![(side, 1.0)])));
+                    return Err(trail.conflict(premises, || self.rule(plan, &[(place, sign)])));
                 }
                 self.rows.push(Row { place, sign, limit, room, tightness: room / range.width() });
             }
             if trail.limit(side).value < lowest {
                 let premises = self.explain(state, plan, &[(place, Premise::Bound(trail.bound(side)))]);
-                return Err(trail.conflict(premises, || Rule::Affine(vec![(side, 1.0)])));
+                return Err(trail.conflict(premises, || self.rule(plan, &[(place, sign)])));
             }
         }
         Ok(())
@@ -182,11 +184,10 @@ impl Affine {
         }
         match self.forms.combine(Interval::point(0.0), &parts) {
             Some(total) if total.range().lo > total_limit => {
-                let weighted = used
-                    .iter()
-                    .zip(&parts)
-                    .map(|(&(place, _), &(_, weight))| (plan.steps[place].var.side(weight > 0.0), weight.abs()));
-                Err(state.trail.conflict(self.explain(state, plan, &used), || Rule::Affine(weighted.collect())))
+                let weighted = used.iter().zip(&parts).map(|(&(place, _), &(_, weight))| (place, weight));
+                Err(state
+                    .trail
+                    .conflict(self.explain(state, plan, &used), || self.rule(plan, &weighted.collect::<Vec<_>>())))
             }
             _ => Ok(()),
         }
@@ -213,8 +214,7 @@ impl Affine {
             }
             let cause = *cause.get_or_insert_with(|| {
                 let premises = self.explain(state, plan, &[(row.place, row.limit.premise)]);
-                let evidence =
-                    state.trail.evidence(|| Rule::Affine(vec![(plan.steps[row.place].var.side(row.sign > 0.0), 1.0)]));
+                let evidence = state.trail.evidence(|| self.rule(plan, &[(row.place, row.sign)]));
                 state.trail.store(premises, evidence)
             });
             state.trail.tighten(bound, cause);
@@ -261,7 +261,15 @@ impl Affine {
 
 impl Node {
     pub(super) fn new(form: Form) -> Node {
-        Node { form, range: form.range(), clipped: [false; 2], is_independent: false, slopes: [0.0; 2], remainder: 0.0 }
+        Node {
+            form,
+            range: form.range(),
+            clipped: [false; 2],
+            is_independent: false,
+            slopes: [0.0; 2],
+            remainder: 0.0,
+            names_error: false,
+        }
     }
 }
 

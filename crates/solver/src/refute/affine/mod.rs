@@ -2,6 +2,7 @@
 
 mod contractor;
 mod enclosure;
+mod evidence;
 mod flows;
 mod form;
 

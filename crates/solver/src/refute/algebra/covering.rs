@@ -28,6 +28,11 @@ pub struct Covering {
 }
 
 impl Technique for Covering {
+    /// Its refutations have no rule that the checker knows.
+    fn applies(&self, context: &Context) -> bool {
+        !context.state.stays_checkable
+    }
+
     fn run(&mut self, context: &mut Context, goal: &Goal) -> Result<Effect, Conflict> {
         let (given, state) = (context.facts()?, &mut context.state);
         let variables = order(state, &given.facts, self.attempts);

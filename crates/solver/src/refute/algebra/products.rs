@@ -102,7 +102,7 @@ impl Relaxation<'_> {
             let side = self.given.sides.get(&run[0]).filter(|side| side.is_strict || run.len() % 2 == 1);
             is_negative ^= run.len() % 2 == 1 && side?.is_negative;
             sign = if side.is_some_and(|side| side.is_strict) { sign } else { Sign::NonNegative };
-            sides.extend(side.map(|side| side.step));
+            sides.extend(side.map(|side| (run[0], side.step)));
         }
         let polynomial = Polynomial([(monomial.clone(), Fraction::from(if is_negative { -1 } else { 1 }))].into());
         Some(Fact {

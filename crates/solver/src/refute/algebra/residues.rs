@@ -33,7 +33,7 @@ struct Congruence {
 
 impl Technique for Residues {
     fn applies(&self, context: &Context) -> bool {
-        !context.state.network.integers.is_empty()
+        !context.state.network.integers.is_empty() && !context.state.stays_checkable
     }
 
     fn run(&mut self, context: &mut Context, _: &Goal) -> Result<Effect, Conflict> {

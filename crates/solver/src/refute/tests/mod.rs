@@ -14,15 +14,14 @@ use isat3_term::{Assignment, Problem, Sort, Term, Terms, Value};
 use isat3_tuning::Tuning;
 use rug::Rational;
 
-use super::expansions::Expansions;
 use super::{AffineContraction, Groebner, Identities, IntegerCuts, LinearLemmas, SimplexCheck};
 use crate::audit::{Checking, Scene, Solution};
 use crate::cdcl::Cause;
 use crate::control::{Halt, Options};
-use crate::exact::Fraction;
-use crate::inference::{Conflict, Derivation, Rule};
+
+use crate::inference::{Conflict, Rule};
 use crate::literal::{Bound, Premise};
-use crate::polynomial::{Polynomial, Symbol};
+
 use crate::state::State;
 use crate::technique::{Context, Effect, Goal, Strategy, Technique};
 
@@ -211,37 +210,8 @@ fn linear_lemmas_and_identities_hold_everywhere() {
     );
 }
 
-/// The polynomial that a derivation stands for, if all its equations are polynomial.
-fn replay(derivation: &Derivation, state: &State, expansions: &Expansions) -> Polynomial {
-    match derivation {
-        Derivation::Zero => Polynomial::default(),
-        Derivation::Expansion(var) => expansions.get(&state.network, *var),
-        Derivation::Fixed(var) => {
-            let mut polynomial = expansions.get(&state.network, *var);
-            polynomial.add_term(Vec::new(), -state.simplex.bounds.fixed_value(*var).unwrap());
-            polynomial
-        }
-        Derivation::Inverse(_) => unreachable!(),
-        Derivation::Sum { base, factor, symbols, equation } => {
-            let mut polynomial = replay(base, state, expansions);
-            polynomial.add_multiple(factor, symbols, &replay(equation, state, expansions));
-            polynomial
-        }
-        Derivation::Quotient { equation, divisor } => {
-            let mut quotient = Polynomial::default();
-            for (mut monomial, factor) in replay(equation, state, expansions).0 {
-                monomial
-                    .symbols
-                    .remove(monomial.symbols.iter().position(|symbol| *symbol == Symbol::Variable(*divisor)).unwrap());
-                quotient.add_term(monomial.symbols, factor);
-            }
-            quotient
-        }
-    }
-}
-
 #[test]
-fn groebner_conflicts_exclude_no_point_and_derive_a_constant() {
+fn groebner_conflicts_exclude_no_point() {
     let (mut random, mut counts) = (Rng::with_seed(3), BTreeMap::new());
     let parts = ["x * y", "y * z", "x * z", "x * y * z", "x^2", "x", "y", "z", "1"];
     for _ in 0..500 {
@@ -250,12 +220,6 @@ fn groebner_conflicts_exclude_no_point_and_derive_a_constant() {
         _ = branch.run(&mut SimplexCheck);
         let excluded = branch.deductions(&mut Groebner::default());
         branch.assert_valid(&excluded, 1, &mut counts);
-        if let [(_, Rule::Ideal(derivation))] = &excluded[..] {
-            let (state, mut expansions) = (&branch.context.state, Expansions::default());
-            expansions.catch_up(&state.network, &mut 0);
-            let derived: Vec<(_, Fraction)> = replay(derivation, state, &expansions).0.into_iter().collect();
-            assert!(derived.iter().all(|(monomial, _)| monomial.symbols.is_empty()), "{constraints}");
-        }
     }
     assert_covers(&counts, &["Ideal"], 30);
 }
