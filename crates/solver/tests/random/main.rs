@@ -6,6 +6,7 @@ mod generator;
 mod integers;
 mod machine;
 mod planted;
+mod proofs;
 
 use std::sync::Arc;
 
