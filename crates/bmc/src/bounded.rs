@@ -1,9 +1,10 @@
 //! Bounded model checking: one solver, one more step at a time, the target under an assumption.
 
-use isat3_solver::{Answer, Solver, Statistics};
+use isat3_solver::{Answer, ProofText, Solver, Statistics};
 use isat3_term::{Enclosure, Range, Sort, Strength, Term, Terms, Valuation, Variable};
 
 use crate::proof::{Argument, Merging, Proof, Prover, QueryBudget};
+use crate::recording::Recording;
 use crate::task::{Depths, Task};
 use crate::unrolling::Unrolling;
 
@@ -36,27 +37,19 @@ pub struct TaskReport {
     /// The last depth that was worked on.
     pub depth: usize,
     pub statistics: Statistics,
+    /// If the options ask for one, with `Safe`, or when all depths up to a maximum are refuted.
+    pub proof: Option<ProofText>,
 }
 
 impl Task<'_> {
-    pub fn check(&self, terms: &mut Terms, observe: &mut dyn FnMut(DepthEvent)) -> TaskReport {
-        let mut search = TraceSearch {
-            task: self,
-            solver: Solver::new(self.options.clone()),
-            unrolling: Unrolling::new(self.system),
-            prover: ProofShare {
-                terms: self.seeks_proofs.then(|| terms.clone()),
-                prover: None,
-                has_flows: terms.has_flows(&[self.system.trans]),
-                granted: 0,
-                counted: 0,
-            },
-            depth: 0,
-            work_limit: self.work_limit.unwrap_or(u64::MAX),
-            candidates: Vec::new(),
-            first_candidate: None,
-            merging: None,
-        };
+    /// With a recording, each refuted depth is written to it.
+    pub(crate) fn search(
+        &self,
+        terms: &mut Terms,
+        observe: &mut dyn FnMut(DepthEvent),
+        recording: Option<&mut Recording>,
+    ) -> TaskReport {
+        let mut search = TraceSearch::new(self, terms, recording);
         let tuning = self.options.tuning;
         let outcome = loop {
             let is_last = |search: &TraceSearch| {
@@ -86,7 +79,7 @@ impl Task<'_> {
             let unrolled = (search.solver, search.unrolling);
             _ = std::thread::Builder::new().spawn(move || drop(unrolled));
         }
-        TaskReport { outcome, depth: search.depth, statistics }
+        TaskReport { outcome, depth: search.depth, statistics, proof: None }
     }
 
     /// Whether a fresh search finds that no trace has fewer than `count` transitions.
@@ -94,8 +87,32 @@ impl Task<'_> {
         let Some(last) = count.checked_sub(1) else { return true };
         let mut refuted = 0;
         let task = Task { depths: Depths { start: 0, max: Some(last) }, seeks_proofs: false, ..*self };
-        let report = task.check(terms, &mut |event| refuted += usize::from(matches!(event, DepthEvent::Refuted(_))));
+        let report =
+            task.search(terms, &mut |event| refuted += usize::from(matches!(event, DepthEvent::Refuted(_))), None);
         refuted == count || matches!(report.outcome, Outcome::Safe(_))
+    }
+
+    /// Refutes the depths below `count` and, if the runs `must_end`, that any is so long. Returns whether all is recorded.
+    pub(crate) fn record_depths_below(
+        &self,
+        terms: &mut Terms,
+        count: usize,
+        must_end: bool,
+        recording: &mut Recording,
+    ) -> bool {
+        let task = Task { depths: Depths::default(), seeks_proofs: false, ..*self };
+        let mut search = TraceSearch::new(&task, terms, Some(recording));
+        while search.depth < count {
+            match search.examine_depth(terms, &mut |_| {}) {
+                None if search.first_candidate.is_none() => search.depth += 1,
+                outcome => return matches!(outcome, Some(Outcome::Safe(_))),
+            }
+        }
+        !must_end || {
+            search.unroll(terms);
+            let is_shortest = search.forbid_merges(terms);
+            search.refutes_runs(terms, is_shortest, search.work_left())
+        }
     }
 }
 
@@ -110,6 +127,7 @@ struct TraceSearch<'a> {
     first_candidate: Option<Trace>,
     /// With the assumption that no two steps are one. That loses no trace while all lesser depths are refuted.
     merging: Option<(Merging, Term)>,
+    recording: Option<&'a mut Recording>,
 }
 
 /// The provers, and the work that they have been granted.
@@ -149,17 +167,58 @@ impl ProofShare {
     }
 }
 
-impl TraceSearch<'_> {
+impl<'a> TraceSearch<'a> {
+    fn new(task: &'a Task<'a>, terms: &Terms, recording: Option<&'a mut Recording>) -> Self {
+        TraceSearch {
+            task,
+            solver: Solver::new(recording.as_ref().map_or(task.options, |it| &it.options).clone()),
+            unrolling: Unrolling::new(task.system),
+            prover: ProofShare {
+                terms: task.seeks_proofs.then(|| terms.clone()),
+                prover: None,
+                has_flows: terms.has_flows(&[task.system.trans]),
+                granted: 0,
+                counted: 0,
+            },
+            depth: 0,
+            work_limit: task.work_limit.unwrap_or(u64::MAX),
+            candidates: Vec::new(),
+            first_candidate: None,
+            merging: None,
+            recording,
+        }
+    }
+
+    fn unroll(&mut self, terms: &mut Terms) {
+        self.unrolling.extend(terms, &mut self.solver, self.depth);
+        if self.depth == 0 {
+            self.solver.assert(terms, self.task.system.init);
+        }
+        if let (Some(Recording { writer, .. }), Some(&newest)) = (&mut self.recording, self.solver.assertions().last())
+        {
+            writer.open(self.depth, self.unrolling.frame(terms, self.depth));
+            writer.assume(terms, newest);
+        }
+    }
+
+    fn record(&mut self, terms: &Terms, goal: Option<Term>) {
+        self.recording.iter_mut().for_each(|it| self.solver.write_refutation(terms, goal, &mut it.writer));
+    }
+
+    fn refutes_runs(&mut self, terms: &Terms, is_shortest: Option<Term>, work: u64) -> bool {
+        self.solver
+            .refutes(terms, is_shortest.as_slice(), self.task.stop, work)
+            .then(|| self.record(terms, None))
+            .is_some()
+    }
+
     fn work_left(&self) -> u64 {
         self.work_limit.saturating_sub(self.solver.statistics().work)
     }
 
     fn examine_depth(&mut self, terms: &mut Terms, observe: &mut dyn FnMut(DepthEvent)) -> Option<Outcome> {
         let (Task { system, depths, stop, .. }, depth) = (self.task, self.depth);
-        self.unrolling.extend(terms, &mut self.solver, depth);
-        if depth == 0 {
-            self.solver.assert(terms, system.init);
-        }
+        self.unroll(terms);
         if depth < depths.start {
             observe(DepthEvent::Skipped(depth));
             return None;
@@ -174,7 +233,10 @@ impl TraceSearch<'_> {
             proof.is_none()
         });
         match answer {
-            Answer::Unsatisfiable => observe(DepthEvent::Refuted(depth)),
+            Answer::Unsatisfiable => {
+                self.record(terms, Some(target));
+                observe(DepthEvent::Refuted(depth));
+            }
             Answer::Satisfiable(witness) => {
                 let witness = self.solver.name_irrationals(terms, &[target], witness, stop, self.task.options);
                 return Some(Outcome::Unsafe(witness.strength, self.trace(terms, &witness.valuation)));
@@ -229,8 +291,7 @@ impl TraceSearch<'_> {
         let is_due = self.depth.is_power_of_two() || self.task.depths.max == Some(self.depth);
         let work = self.task.options.tuning.dead_end_work
             + self.solver.statistics().work / self.task.options.tuning.dead_end_divisor;
-        !self.solver.core().contains(&target)
-            || is_due && self.solver.refutes(terms, is_shortest.as_slice(), self.task.stop, work)
+        !self.solver.core().contains(&target) || is_due && self.refutes_runs(terms, is_shortest, work)
     }
 
     fn trace(&mut self, terms: &mut Terms, valuation: &Valuation) -> Trace {

@@ -3,6 +3,7 @@
 mod algebra;
 mod bounded;
 mod proof;
+mod recording;
 mod task;
 mod unrolling;
 mod vacuity;

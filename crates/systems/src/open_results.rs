@@ -5,6 +5,7 @@
 
 use isat3_bmc::{DepthEvent, Depths, Outcome, Task, TaskReport};
 use isat3_smtlib::{Checked, Elaborator, FaultCause, Sexp};
+use isat3_solver::{Options, Proofs};
 use isat3_term::{Op, System, Term, TermMap, Terms};
 
 /// Checks the loose system of `task`. A trace is only a candidate, unless the `firm` system has one too.
@@ -17,7 +18,8 @@ pub fn check_firmly(
     let mut report = task.check(terms, observe);
     let (Some(system), Outcome::Unsafe(_, trace)) = (firm, &report.outcome) else { return report };
     let depths = Depths { start: trace.len() - 1, max: task.depths.max };
-    let second = Task { system, depths, ..*task }.check(terms, &mut |event| {
+    let options = &Options { proofs: Proofs::Off, ..task.options.clone() };
+    let second = Task { system, depths, options, ..*task }.check(terms, &mut |event| {
         if matches!(event, DepthEvent::Working { .. }) {
             observe(event);
         }

@@ -14,7 +14,7 @@ fn shortened(lemmas: &str, span: usize) -> String {
     let invariant = read_constraints(lemmas, Dialect::default(), &mut model.scope, &mut terms).unwrap().formula;
     let (Problem::System(system), (depths, options, stop)) = (&model.problem, Default::default()) else { panic!() };
     let task = Task { system, depths, seeks_proofs: true, options: &options, stop: &stop, work_limit: None };
-    let mut proof = Proof { terms, invariant, argument: Argument::Induction(span) };
+    let mut proof = Proof { trans: system.trans, terms, invariant, argument: Argument::Induction(span) };
     isat3_systems::shorten(&task, &mut proof, 0);
     let variables: Vec<Term> = system.variables.iter().map(|variable| variable.current).collect();
     let text = write_formula(&proof.terms, &variables, &proof.terms.conjuncts(proof.invariant)).unwrap();

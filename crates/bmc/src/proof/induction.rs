@@ -8,8 +8,8 @@ use super::steps::{QueryBudget, one_step};
 use crate::Unrolling;
 
 pub struct Induction {
-    solver: Solver,
-    unrolling: Unrolling,
+    pub(super) solver: Solver,
+    pub(super) unrolling: Unrolling,
     target: Term,
     /// It holds in each state before the last.
     premise: Term,

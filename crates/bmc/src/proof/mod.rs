@@ -1,5 +1,6 @@
 //! Proofs for all depths. Three searches share the work and their lemmas, and fresh solvers check whatever they find.
 
+mod confirmation;
 mod flows;
 mod guess;
 mod ic3;
@@ -12,10 +13,11 @@ mod tests;
 
 use std::rc::Rc;
 
-use isat3_solver::{Answer, Options, Solver, Stop};
+use isat3_solver::{Options, Stop};
 use isat3_term::{System, Term, TermMap, Terms};
 
 use crate::{Depths, Task};
+pub(crate) use confirmation::{is_inductive, step_holds};
 use flows::Laws;
 use guess::Guesser;
 use ic3::Ic3;
@@ -41,47 +43,16 @@ pub struct Proof {
     /// Holds in every reachable state, and excludes the target.
     pub invariant: Term,
     pub argument: Argument,
+    /// The transition with the laws of its flows, which the argument may need.
+    pub trans: Term,
 }
 
 impl Proof {
     pub(crate) fn new(mut terms: Terms, system: &System, lemmas: &[Term], argument: Argument) -> Proof {
         let avoids_target = terms.not(system.target);
         let invariant = terms.and(&[&[avoids_target], lemmas].concat());
-        Proof { terms, invariant, argument }
+        Proof { terms, invariant, argument, trans: system.trans }
     }
-}
-
-/// Whether fresh solvers confirm both halves of an induction over `span` steps. `task.system.target` is not used.
-pub(crate) fn is_inductive(task: &Task, terms: &mut Terms, invariant: Term, span: usize) -> bool {
-    let system = System { target: terms.not(invariant), ..task.system.clone() };
-    let lemmas = terms.conjuncts(invariant);
-    let mut tautologies = substitution::tautologies(terms, &system, lemmas.get(1..).unwrap_or_default());
-    tautologies.retain(|tautology| {
-        let (mut solver, fails) = (Solver::new(task.options.clone()), terms.not(tautology.identity));
-        terms.variables_in(&[fails]).into_iter().for_each(|variable| solver.declare(terms, variable));
-        solver.refutes(terms, &[fails], task.stop, task.options.tuning.least_guess_work)
-    });
-    let mut primed: TermMap<Term> =
-        system.variables.iter().filter_map(|variable| Some((variable.current, variable.next?))).collect();
-    let stuttering = substitution::stuttering(terms, invariant, &mut |terms, term| terms.substitute(term, &mut primed));
-    let helped: Vec<Term> =
-        tautologies.iter().map(|tautology| tautology.formula).chain([stuttering, system.trans]).collect();
-    let helped = System { trans: terms.and(&helped), ..system.clone() };
-    let mut step = Induction::new(terms, &helped, &[], task.options);
-    (1..span).for_each(|_| step.lengthen(terms));
-    let mut budget = QueryBudget { stop: task.stop, limit: task.work_limit.unwrap_or(u64::MAX), spent: 0 };
-    // One by one, each lemma is a question like those that found it. The property comes last, since they imply it.
-    let holds = |lemma: Term| {
-        let fails = terms.not(lemma);
-        let holds = matches!(step.ask(terms, fails, &mut budget), Answer::Unsatisfiable);
-        if holds {
-            step.assume(terms, lemma);
-        }
-        holds
-    };
-    let (property, rest) = lemmas.split_at(lemmas.len().min(1));
-    rest.iter().chain(property).copied().all(holds)
-        && Task { system: &system, ..*task }.refutes_depths_below(terms, span)
 }
 
 /// What one turn of a proof search came to.
