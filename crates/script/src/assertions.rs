@@ -67,6 +67,8 @@ pub struct Assertion {
     pub formula: Term,
     /// Conditions and lemmas have none.
     pub label: Option<String>,
+    /// It is neither of those.
+    pub is_stated: bool,
 }
 
 pub struct Assertions {
@@ -117,19 +119,27 @@ impl Assertions {
         self.clause_statistics.clone().unwrap_or_else(|| self.stack.statistics())
     }
 
-    pub fn assert(&mut self, elaborator: &Elaborator, formula: Term, label: Option<String>) {
-        let conditions = self.dependencies.add(elaborator, &[formula]).into_iter().map(|condition| (condition, None));
-        for (formula, label) in [(formula, label)].into_iter().chain(conditions) {
-            self.stack.assert(formula);
-            self.formulas.push(Assertion { formula, label });
+    fn assert(&mut self, elaborator: &Elaborator, assertion: Assertion) {
+        let conditions = self.dependencies.add(elaborator, &[assertion.formula]).into_iter();
+        for assertion in [assertion].into_iter().chain(conditions.map(|formula| Assertion {
+            formula,
+            label: None,
+            is_stated: false,
+        })) {
+            self.stack.assert(assertion.formula);
+            self.formulas.push(assertion);
         }
+    }
+
+    pub fn assert_law(&mut self, elaborator: &Elaborator, formula: Term) {
+        self.assert(elaborator, Assertion { formula, label: None, is_stated: false });
     }
 
     /// One of the script's own, which may have flows.
     pub fn assert_stated(&mut self, elaborator: &mut Elaborator, formula: Term, label: Option<String>) {
         let (rest, flows) = elaborator.split_flows(formula, label.is_some());
         self.flows.extend(flows);
-        self.assert(elaborator, rest, label);
+        self.assert(elaborator, Assertion { formula: rest, label, is_stated: true });
     }
 
     /// A trajectory that is stated twice could not be confirmed, so a formula for fewer flows is taken back.
@@ -142,7 +152,7 @@ impl Assertions {
             self.formulas[old.place].formula = elaborator.fold.yes;
             self.restate(options);
         }
-        self.assert(elaborator, formula, None);
+        self.assert(elaborator, Assertion { formula, label: None, is_stated: true });
         Ok(())
     }
 

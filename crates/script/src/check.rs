@@ -2,6 +2,7 @@
 
 use isat3_smtlib::{Checked, Dialect, FaultCause, Sexp};
 use isat3_solver::{Answer, Limit};
+use isat3_term::Problem;
 use rustc_hash::FxHashSet;
 
 use crate::cores::{Assumption, UnsatCore};
@@ -16,6 +17,7 @@ const FIRST_EXPONENT_LIMIT: u64 = 16;
 
 impl Interpreter<'_> {
     pub fn check(&mut self, assumptions: &[Sexp]) -> Checked<String> {
+        self.checks += 1;
         self.assertions.lower_flows(&mut self.elaborator, &self.script.options)?;
         let assumed = assumptions.iter().map(|sexp| {
             let formula = self.elaborator.formula(sexp)?;
@@ -26,6 +28,9 @@ impl Interpreter<'_> {
         });
         let last = match assumed.collect::<Checked<Vec<_>>>() {
             Err(fault) if fault.cause != FaultCause::Stopped => return Err(fault),
+            Ok(assumed) if self.examine_instead(&Vec::from_iter(assumed.iter().map(|it| it.formula))) => {
+                LastCheck::Nothing
+            }
             Ok(_) if self.elaborator.dialect == Dialect::Horn => self.solve_clauses(),
             Ok(assumed) if !self.stop.is_due() || self.assertions.loss.is_none() => self.solve(assumed),
             _ => LastCheck::Unknown(self.why_stopped(), None),
@@ -84,7 +89,13 @@ impl Interpreter<'_> {
                 }
                 Answer::Unsatisfiable => {
                     let lemmas = assumptions.split_off(assumed.len());
-                    return LastCheck::Unsat(UnsatCore::new(assumed, lemmas, variables));
+                    let answer = LastCheck::Unsat(UnsatCore::new(assumed, lemmas, variables));
+                    if self.referee.is_none() {
+                        return answer;
+                    }
+                    let formula = self.stated_formula(&assumptions);
+                    let proof = self.assertions.stack.prove(&self.elaborator.fold.terms, &formula, &self.stop);
+                    return self.submit(answer, Problem::Formula(formula), proof);
                 }
                 Answer::Candidate(near) => {
                     return LastCheck::Unknown("incomplete", Some(ScriptModel::new(&near, &variables)));
@@ -111,9 +122,7 @@ impl Interpreter<'_> {
                     return LastCheck::Unknown("incomplete", Some(model));
                 }
                 _ if self.stop.is_due() => return LastCheck::Unknown(self.why_stopped(), None),
-                _ if keeps_lemmas => {
-                    lemmas.into_iter().for_each(|it| self.assertions.assert(&self.elaborator, it, None))
-                }
+                _ if keeps_lemmas => lemmas.into_iter().for_each(|it| self.assertions.assert_law(&self.elaborator, it)),
                 _ => assumptions.extend(lemmas),
             }
         }

@@ -6,6 +6,8 @@ use isat3_solver::Stop;
 use isat3_systems::horn::Encoding;
 use isat3_systems::{check_firmly, shorten};
 
+use isat3_term::Problem;
+
 use crate::Script;
 use crate::interpreter::{Interpreter, LastCheck};
 
@@ -36,7 +38,10 @@ impl Interpreter<'_> {
         self.assertions.clause_statistics = Some(report.statistics);
         match (report.outcome, self.assertions.loss) {
             (Outcome::Safe(_), Some(reason)) => LastCheck::Unknown(reason, None),
-            (Outcome::Safe(proof), None) => LastCheck::Invariant(Box::new(encoding), proof),
+            (Outcome::Safe(proof), None) => {
+                let problem = Problem::System(encoding.system.clone());
+                self.submit(LastCheck::Invariant(Box::new(encoding), proof), problem, report.proof)
+            }
             (Outcome::Unsafe(..), _) => LastCheck::Derivation,
             _ if self.stop.is_due() => LastCheck::Unknown(self.why_stopped(), None),
             _ => LastCheck::Unknown("incomplete", None),

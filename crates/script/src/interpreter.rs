@@ -14,6 +14,7 @@ use crate::channels::Channel;
 use crate::cores::UnsatCore;
 use crate::model::ScriptModel;
 use crate::options::ScriptOptions;
+use crate::proofs::Referee;
 use crate::{Script, Summary};
 
 const MAX_LEVELS: usize = 1 << 20;
@@ -49,10 +50,19 @@ pub struct Interpreter<'a> {
     lacks_names: bool,
     /// The script was told that every error ends it.
     pub has_promised_exit: bool,
+    pub referee: Option<&'a mut dyn Referee>,
+    /// How many have been begun.
+    pub checks: usize,
 }
 
-pub fn run(script: &Script, input: &mut dyn BufRead, output: &mut dyn Write) -> io::Result<Summary> {
+pub fn run(
+    script: &Script,
+    input: &mut dyn BufRead,
+    output: &mut dyn Write,
+    referee: Option<&mut dyn Referee>,
+) -> io::Result<Summary> {
     let (mut reader, mut interpreter, mut errors) = (Reader::new(input), Interpreter::new(script), 0);
+    interpreter.referee = referee.map(|referee| referee as &mut dyn Referee);
     while let Some(command) = reader.read(|start| interpreter.limits(start).is_due()).transpose() {
         let name = command.as_ref().ok().and_then(|command| command.items()?.first()?.word());
         let response = match &command {
@@ -95,6 +105,8 @@ impl<'a> Interpreter<'a> {
             spent: Duration::ZERO,
             lacks_names: false,
             has_promised_exit: false,
+            referee: None,
+            checks: 0,
         }
     }
 
@@ -183,9 +195,11 @@ impl<'a> Interpreter<'a> {
             ("reset-assertions", []) => self.reset_assertions(),
             ("reset", []) => {
                 let prints_success = self.options.is_on(":print-success");
-                *self = Interpreter { has_promised_exit: self.has_promised_exit, ..Interpreter::new(self.script) };
+                let (has_promised_exit, referee, checks) = (self.has_promised_exit, self.referee.take(), self.checks);
+                *self = Interpreter { has_promised_exit, referee, checks, ..Interpreter::new(self.script) };
                 return Ok(prints_success.then(|| "success".into()));
             }
+            _ if name.starts_with("get-") && self.referee.as_ref().is_some_and(|referee| referee.only_examines()) => {}
             ("check-sat-assuming" | "get-value" | "get-assignment" | "get-unsat-core" | "get-unsat-assumptions", _)
                 if self.elaborator.dialect == Dialect::Horn =>
             {

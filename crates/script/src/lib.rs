@@ -10,6 +10,7 @@ mod irrational;
 mod laws;
 mod model;
 mod options;
+mod proofs;
 mod queries;
 
 use std::io::{self, BufRead, Write};
@@ -17,6 +18,8 @@ use std::time::Duration;
 
 use isat3_bmc::Depths;
 use isat3_solver::{Options, Statistics, Stop};
+
+pub use proofs::Referee;
 
 pub struct Script {
     pub options: Options,
@@ -38,8 +41,13 @@ pub struct Summary {
 }
 
 impl Script {
-    pub fn run(&self, input: &mut (dyn BufRead + Send), output: &mut (dyn Write + Send)) -> io::Result<Summary> {
+    pub fn run(
+        &self,
+        input: &mut (dyn BufRead + Send),
+        output: &mut (dyn Write + Send),
+        referee: Option<&mut dyn Referee>,
+    ) -> io::Result<Summary> {
         // Reading and elaboration recurse, up to `isat3_smtlib::MAX_NESTING`.
-        isat3_host::on_large_stack(|| interpreter::run(self, input, output))?
+        isat3_host::on_large_stack(|| interpreter::run(self, input, output, referee))?
     }
 }
