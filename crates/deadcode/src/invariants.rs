@@ -5,9 +5,10 @@
 use isat3_cterms::{Cut, Harness};
 use isat3_solver::packed::{Packed, pack, value_of};
 use isat3_solver::{Answer, Solver, Stop};
-use isat3_term::{FloatOp, FloatValue, Op, Rounding, Sort, Term, TermMap, Terms, Value};
+use isat3_term::{FloatValue, Rounding, Sort, Term, TermMap, Terms, Value};
 use rustc_hash::FxHashSet;
 
+use crate::bound::{Bound, Shape, is_steady};
 use crate::query::Budget;
 
 /// An incremental solver. It is told of variables, and their facts, when they first occur.
@@ -35,24 +36,17 @@ impl Session<'_> {
         facts.into_iter().for_each(|fact| self.solver.assert(self.terms, fact));
     }
 
-    fn note(&mut self, variable: Term, invariant: Term) {
-        self.introduce(&[invariant]);
-        self.solver.assert(self.terms, invariant);
-        let known = self.facts.entry(variable).or_default();
-        known.extend((!known.contains(&invariant)).then_some(invariant));
+    fn note(&mut self, bound: &Bound, cuts: &[Cut]) {
+        for fact in bound.note(self.terms, self.facts, cuts) {
+            self.introduce(&[fact]);
+            self.solver.assert(self.terms, fact);
+        }
     }
 
     fn refutes(&mut self, assumptions: &[Term]) -> bool {
         self.introduce(assumptions);
         matches!(self.solver.solve(self.terms, assumptions, self.stop, Some(self.work)), Answer::Unsatisfiable)
     }
-}
-
-#[derive(Clone, Copy, PartialEq)]
-enum Shape {
-    AtMost,
-    AtLeast,
-    IsNumber,
 }
 
 /// The candidates of one shape for one variable, strongest last.
@@ -68,30 +62,18 @@ struct Ladder {
 }
 
 impl Ladder {
-    /// A bound says nothing about NaN.
-    fn formula(&self, terms: &mut Terms, value: Term) -> Option<Term> {
-        let bound = *self.bounds.last()?;
-        let less = if terms.sort(value) == Sort::Int { Op::Less } else { Op::Float(FloatOp::Less) };
-        let violation = match self.shape {
-            Shape::AtMost => terms.apply(less, &[bound, value]),
-            Shape::AtLeast => terms.apply(less, &[value, bound]),
-            Shape::IsNumber => terms.apply(Op::Float(FloatOp::IsNan), &[value]),
-        };
-        Some(terms.not(violation))
+    fn strongest(&self) -> Option<Bound> {
+        Some(Bound { cut: self.cut, place: self.place, shape: self.shape, limit: *self.bounds.last()? })
     }
 
     fn holds_of_all(&self, terms: &mut Terms, rows: &[(Term, Vec<Term>)]) -> Option<Term> {
-        let each = rows.iter().map(|(condition, values)| {
-            self.formula(terms, values[self.place]).map(|formula| terms.implies(*condition, formula))
-        });
-        let each: Vec<Term> = each.collect::<Option<_>>()?;
-        Some(terms.and(&each))
+        Some(self.strongest()?.holds_of_all(terms, rows))
     }
 }
 
 /// Adds to the harness's facts the invariants that can matter to `goals`. `observed` has values that each cell of the
-/// state is known to take.
-pub fn establish(harness: &mut Harness, observed: &[Vec<Packed>], goals: &[Term], budget: &Budget) {
+/// state is known to take. Returns them in stages, each of which is inductive given the earlier ones.
+pub fn establish(harness: &mut Harness, observed: &[Vec<Packed>], goals: &[Term], budget: &Budget) -> Vec<Vec<Bound>> {
     let places = relevant(harness, goals, &budget.stop);
     let Harness { terms, facts, cuts, .. } = harness;
     let solver = Solver::new(budget.options.clone());
@@ -102,15 +84,17 @@ pub fn establish(harness: &mut Harness, observed: &[Vec<Packed>], goals: &[Term]
         .take_while(|_| !session.stop.is_due())
         .flat_map(|(cut, place)| ladders(session.terms, cuts, observed, cut, place))
         .collect();
+    let mut stages = Vec::new();
     while !ladders.is_empty() && !session.stop.is_due() {
-        descend(session, cuts, &mut ladders);
+        stages.extend(Some(descend(session, cuts, &mut ladders)).filter(|stage| !stage.is_empty()));
         ladders.retain(|ladder| !ladder.skipped.is_empty());
         ladders.iter_mut().for_each(|ladder| (ladder.bounds, ladder.stride) = (std::mem::take(&mut ladder.skipped), 1));
     }
+    stages
 }
 
 /// Weakens the ladders until all hold together, and notes them.
-fn descend(session: &mut Session, cuts: &[Cut], ladders: &mut [Ladder]) {
+fn descend(session: &mut Session, cuts: &[Cut], ladders: &mut [Ladder]) -> Vec<Bound> {
     let assumed = |ladders: &[Ladder], terms: &mut Terms| -> Vec<Term> {
         ladders.iter().filter_map(|ladder| ladder.holds_of_all(terms, &cuts[ladder.cut].copies)).collect()
     };
@@ -120,7 +104,7 @@ fn descend(session: &mut Session, cuts: &[Cut], ladders: &mut [Ladder]) {
         (0..ladders.len()).find(|&index| supports[index].is_none() && !ladders[index].bounds.is_empty())
     {
         if session.stop.is_due() {
-            return;
+            return Vec::new();
         }
         let (mut assumptions, cut) = (assumed(ladders, session.terms), &cuts[ladders[index].cut]);
         let ladder = &mut ladders[index];
@@ -140,13 +124,9 @@ fn descend(session: &mut Session, cuts: &[Cut], ladders: &mut [Ladder]) {
         ladder.skipped.pop();
         ladder.stride *= 2;
     }
-    for (ladder, copy) in
-        ladders.iter().flat_map(|ladder| cuts[ladder.cut].copies.iter().map(move |copy| (ladder, copy)))
-    {
-        if let Some(invariant) = ladder.holds_of_all(session.terms, std::slice::from_ref(copy)) {
-            session.note(copy.1[ladder.place], invariant);
-        }
-    }
+    let proved: Vec<Bound> = ladders.iter().filter_map(Ladder::strongest).collect();
+    proved.iter().for_each(|bound| session.note(bound, cuts));
+    proved
 }
 
 /// The cuts and places of the variables that the goals depend on, also through earlier calls and iterations.
@@ -225,10 +205,7 @@ fn ladders(terms: &mut Terms, cuts: &[Cut], observed: &[Vec<Packed>], cut: usize
         .iter()
         .filter(|&&term| terms.sort(term) == Sort::Bool && terms.operands(term).contains(&variable))
         .flat_map(|&term| terms.operands(term));
-    let is_steady = |&bound: &Term| {
-        terms.sort(bound) == sort && terms.variables_in(&[bound]).last().is_some_and(|&youngest| youngest < copies[0].0)
-    };
-    for bound in compared.copied().chain([first]).filter(|bound| cut > 0 && is_steady(bound)) {
+    for bound in compared.copied().chain([first]).filter(|&bound| is_steady(terms, cuts, (cut, place), bound)) {
         ladders.extend([Shape::AtMost, Shape::AtLeast].map(|shape| ladder(shape, vec![bound])));
     }
     ladders

@@ -3,11 +3,13 @@
 //! A block is dead only if its over-approximation is refuted, and reachable only if our interpreter gets there from the
 //! initial state without a guess.
 
+mod bound;
 mod driver;
 mod export;
 mod find;
 mod group;
 mod invariants;
+pub mod proofs;
 mod prove;
 mod query;
 mod schedule;
@@ -25,7 +27,9 @@ pub use driver::test_driver;
 pub use export::hys_text;
 
 pub struct Request<'a> {
-    pub ranges: &'a [InputRange],
+    pub ranges: &'a isat3_c::ir::Ranges,
+    /// If proofs are wanted, the time limit for writing them.
+    pub proof_time: Option<Option<std::time::Duration>>,
     pub options: &'a Options,
     pub stop: &'a Stop,
     /// It is told how many blocks are decided, and how many there are.
@@ -66,19 +70,23 @@ pub struct Call {
     pub inputs: Vec<(String, String)>,
 }
 
-/// One status for each block. It fails only on a bad range.
-pub fn analyse(program: &Program, request: &Request) -> Result<Vec<Status>, String> {
-    let ranges = isat3_c::ir::Ranges::new(program, request.ranges)?;
-    let mut statuses = match isat3_c::flow::Flow::of(program, &|| request.stop.is_due()) {
-        Some(flow) => schedule::run(&isat3_crun::World::new(program, &flow, &ranges), request),
-        None => vec![Status::Undecided(limit_reached(request.stop).into()); program.blocks.len()],
+pub struct Findings {
+    /// One for each block.
+    pub statuses: Vec<Status>,
+    /// The labels and texts of a proof file, if one is asked for and a block is dead.
+    pub proofs: Vec<(String, String)>,
+}
+
+pub fn analyse(program: &Program, request: &Request) -> Findings {
+    let Some(flow) = isat3_c::flow::Flow::of(program, &|| request.stop.is_due()) else {
+        let reasons =
+            program.blocks.iter().map(|block| block.obstacle.as_deref().unwrap_or(limit_reached(request.stop)));
+        return Findings {
+            statuses: reasons.map(|reason| Status::Undecided(reason.into())).collect(),
+            proofs: Vec::new(),
+        };
     };
-    for (status, block) in statuses.iter_mut().zip(&program.blocks) {
-        if let Some(obstacle) = &block.obstacle {
-            *status = Status::Undecided(obstacle.clone());
-        }
-    }
-    Ok(statuses)
+    schedule::run(&isat3_crun::World::new(program, &flow, request.ranges), request)
 }
 
 fn limit_reached(stop: &Stop) -> &'static str {

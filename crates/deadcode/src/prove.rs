@@ -18,15 +18,33 @@ const MOST_REASONS: usize = 3;
 /// Tests with the outcomes that lead toward a block.
 pub type Tests = Vec<(ConditionId, bool)>;
 
+/// A question that has been refuted, as a proof names it.
+#[derive(Clone, PartialEq, Eq, PartialOrd, Ord)]
+pub struct Ground {
+    /// How many stages of invariants were known.
+    pub stages: usize,
+    pub label: String,
+    pub work: u64,
+}
+
+/// Why a group cannot reach a block, or write out of bounds.
+#[derive(Clone, Default)]
+pub struct Grounds {
+    pub tests: Tests,
+    /// The level of the translation.
+    pub effort: usize,
+    pub questions: Vec<Ground>,
+}
+
 #[derive(Clone)]
 enum Progress {
-    Refuted(Tests),
+    Refuted(Grounds),
     /// It is possible at so many of the depths.
     Open(usize),
 }
 
 pub enum Verdict {
-    Refuted(Tests),
+    Refuted(Grounds),
     /// More work cannot help.
     Possible(Probe),
     Unknown(Probe),
@@ -37,11 +55,14 @@ pub struct Prover {
     progress: Mutex<FxHashMap<(GuardId, Term), Progress>>,
     /// The term `true`.
     yes: Term,
+    pub effort: usize,
+    /// How many stages of invariants are among the facts.
+    pub stages: usize,
 }
 
 impl Prover {
-    pub fn new(mut harness: Harness) -> Prover {
-        Prover { yes: harness.terms.boolean(true), harness, progress: Mutex::default() }
+    pub fn new(mut harness: Harness, effort: usize) -> Prover {
+        Prover { yes: harness.terms.boolean(true), harness, progress: Mutex::default(), effort, stages: 0 }
     }
 
     /// After new facts.
@@ -56,13 +77,21 @@ impl Prover {
         self.harness.probes.get(&block).map_or(&[], Vec::as_slice)
     }
 
-    /// Without a budget, it uses only what is known.
-    pub fn refute(&self, probes: &[Probe], budget: Option<&Budget>) -> Verdict {
-        let mut all = Tests::new();
-        for &probe in probes {
-            match self.refute_one(probe, budget) {
-                Verdict::Refuted(tests) => {
-                    all.extend(tests.into_iter().filter(|test| !all.contains(test)).collect::<Vec<_>>())
+    pub fn grounds(&self, tests: Tests, question: Option<(String, u64)>) -> Grounds {
+        let questions = Vec::from_iter(question.map(|(label, work)| Ground { stages: self.stages, label, work }));
+        Grounds { tests, effort: self.effort, questions }
+    }
+
+    /// The ways to a block or, with none, to a stray write. Without a budget, it uses only what is known.
+    pub fn refute(&self, block: Option<usize>, budget: Option<&Budget>) -> Verdict {
+        let mut all = self.grounds(Tests::new(), None);
+        for (place, &probe) in
+            block.map_or(&self.harness.corruptions[..], |block| self.probes(block)).iter().enumerate()
+        {
+            match self.refute_one(probe, (block, place), budget) {
+                Verdict::Refuted(Grounds { tests, questions, .. }) => {
+                    all.tests.extend(tests.into_iter().filter(|test| !all.tests.contains(test)).collect::<Vec<_>>());
+                    all.questions.extend(questions);
                 }
                 other => return other,
             }
@@ -70,14 +99,14 @@ impl Prover {
         Verdict::Refuted(all)
     }
 
-    fn refute_one(&self, probe: Probe, budget: Option<&Budget>) -> Verdict {
+    fn refute_one(&self, probe: Probe, (block, place): (Option<usize>, usize), budget: Option<&Budget>) -> Verdict {
         let (guards, key) = (&self.harness.guards, (probe.guard, probe.extra));
         let progress = || self.progress.lock().expect("no job has panicked");
         let mut possible = 0;
         let known = progress();
         for place in [key].into_iter().chain(guards.path(probe.guard).map(|guard| (guard, self.yes))) {
             match known.get(&place) {
-                Some(Progress::Refuted(tests)) => return Verdict::Refuted(tests.clone()),
+                Some(Progress::Refuted(grounds)) => return Verdict::Refuted(grounds.clone()),
                 Some(&Progress::Open(levels)) if place == key => possible = levels,
                 _ => {}
             }
@@ -96,8 +125,13 @@ impl Prover {
                         Vec::new()
                     };
                     let tests: Tests = core.into_iter().flat_map(|place| guards.tests(path[place])).collect();
-                    progress().insert(key, Progress::Refuted(tests.clone()));
-                    return Verdict::Refuted(tests);
+                    let (block, depth) = (
+                        block.map_or("stray".into(), |it| it.to_string()),
+                        DEPTHS[level].map_or("whole".into(), |it| it.to_string()),
+                    );
+                    let grounds = self.grounds(tests, Some((format!("way {block} {place} {depth}"), budget.work)));
+                    progress().insert(key, Progress::Refuted(grounds.clone()));
+                    return Verdict::Refuted(grounds);
                 }
                 Finding::Possible(_) => possible = if query.is_whole { DEPTHS.len() } else { level + 1 },
                 Finding::Unknown => {}

@@ -124,6 +124,11 @@ impl Query {
         }
     }
 
+    /// All that it asserts.
+    pub fn into_formulas(self) -> (Terms, Vec<Term>) {
+        (self.terms, self.facts.into_iter().chain(self.conjuncts.into_iter().map(|it| it.1)).collect())
+    }
+
     pub fn mentions(&self, variable: Term) -> bool {
         self.images.contains_key(&variable)
     }

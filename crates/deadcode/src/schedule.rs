@@ -13,8 +13,10 @@ use isat3_solver::{Options, Stop};
 
 use crate::group::groups;
 use crate::query::Budget;
-use crate::{Request, Status};
+use crate::{Findings, Request, Status};
 use campaign::Campaign;
+
+pub use campaign::effort;
 
 const ROUNDS: u32 = 10;
 const FIRST_WORK: u64 = 60_000;
@@ -95,7 +97,7 @@ impl Board<'_> {
     }
 }
 
-pub fn run(world: &World, request: &Request) -> Vec<Status> {
+pub fn run(world: &World, request: &Request) -> Findings {
     let (program, callable, now) = (world.program, world.callable(), Instant::now());
     let early = |share: f64| Stop {
         deadline: request.stop.deadline.map(|end| end - end.saturating_duration_since(now).mul_f64(share)),
@@ -133,5 +135,23 @@ pub fn run(world: &World, request: &Request) -> Vec<Status> {
         board.share(tasks, |machine, (_, campaign, task)| campaign.examine(&board, machine, task, round));
         log::debug!("round {round}: solving decides {} after {:?}", board.decided.load(Relaxed), now.elapsed());
     }
-    report::statuses(&board, &campaigns, &early(RESERVE / 3.0))
+    let mut statuses = report::statuses(&board, &campaigns, &early(RESERVE / 3.0));
+    for (status, block) in statuses.iter_mut().zip(&program.blocks) {
+        block.obstacle.iter().for_each(|obstacle| *status = Status::Undecided(obstacle.clone()));
+    }
+    let proofs = request.proof_time.map(|time| prove(&board, &campaigns, &statuses, &request.stop.renewed(time)));
+    Findings { statuses, proofs: proofs.unwrap_or_default() }
+}
+
+fn prove(board: &Board, campaigns: &[Campaign], statuses: &[Status], stop: &Stop) -> Vec<(String, String)> {
+    let is_dead =
+        |block: &usize| matches!(statuses[*block], Status::Dead(_)) && board.world.program.is_analysed[*block];
+    let evidence = campaigns.iter().map(|campaign| {
+        let standing = campaign.standing();
+        let mut grounds: Vec<_> = standing.refuted.iter().filter(|it| is_dead(it.0)).map(|it| it.1.clone()).collect();
+        grounds.extend(standing.within_bounds.clone().filter(|_| !grounds.is_empty()));
+        (grounds, &campaign.invariants[..])
+    });
+    let dead: Vec<usize> = (0..statuses.len()).filter(is_dead).collect();
+    crate::proofs::write(board.world, &evidence.collect::<Vec<_>>(), &dead, &board.options, stop)
 }

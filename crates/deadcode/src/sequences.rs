@@ -24,11 +24,11 @@ pub fn check(
     seeks_proofs: bool,
     budget: &Budget,
 ) -> Sequence {
-    if harness.cuts[0].copies.len() > 1 || budget.stop.is_due() {
+    if budget.stop.is_due() {
         return Sequence::Unknown;
     }
     let mut terms = harness.terms.clone();
-    let system = system(harness, &mut terms, probes, state);
+    let Some(system) = system(harness, &mut terms, probes, state) else { return Sequence::Unknown };
     let task = Task {
         system: &system,
         depths: Depths::default(),
@@ -52,7 +52,8 @@ pub fn check(
 }
 
 /// Only the cells that the target depends on take part.
-fn system(harness: &Harness, terms: &mut Terms, probes: &[Probe], state: &[(Term, Value)]) -> System {
+pub fn system(harness: &Harness, terms: &mut Terms, probes: &[Probe], state: &[(Term, Value)]) -> Option<System> {
+    (harness.cuts[0].copies.len() == 1).then_some(())?;
     let ways: Vec<Term> = probes.iter().map(|&probe| terms.and(&harness.conjuncts(probe))).collect();
     let (target, mut cells, mut facts) = (terms.or(&ways), Vec::new(), Vec::new());
     let mut roots: Vec<Term> =
@@ -74,10 +75,10 @@ fn system(harness: &Harness, terms: &mut Terms, probes: &[Probe], state: &[(Term
     }
     let updates: Vec<Term> =
         cells.iter().map(|cell| terms.apply(Op::Equal, &[primed[&cell.variable], cell.next])).collect();
-    System {
+    Some(System {
         variables: used.iter().map(|&current| StateVariable { current, next: Some(primed[&current]) }).collect(),
         init: terms.and(&init),
         trans: terms.and(&[&updates[..], &facts, &[harness.may_return]].concat()),
         target: terms.and(&[&[target], &facts[..]].concat()),
-    }
+    })
 }

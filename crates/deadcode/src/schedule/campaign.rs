@@ -13,7 +13,7 @@ use isat3_solver::packed::pack;
 
 use super::Board;
 use crate::group::Group;
-use crate::prove::{Prover, Tests, Verdict};
+use crate::prove::{Grounds, Prover, Tests, Verdict};
 use crate::sequences::{self, Sequence};
 use crate::{find, invariants};
 
@@ -41,8 +41,9 @@ pub enum Task {
 
 #[derive(Default)]
 pub struct Standing {
-    pub refuted: BTreeMap<usize, Tests>,
-    pub is_within_bounds: bool,
+    pub refuted: BTreeMap<usize, Grounds>,
+    /// Why no write leaves its object.
+    pub within_bounds: Option<Grounds>,
     /// How many suggestions of the solver have failed to reach each block.
     misses: BTreeMap<usize, u32>,
 }
@@ -54,20 +55,38 @@ pub struct Campaign {
     /// Made when it is first needed.
     finder: OnceLock<Option<Harness>>,
     standing: Mutex<Standing>,
+    /// By the level of effort: the label of each stage of invariants, with the work that it may have taken.
+    pub invariants: [Vec<(String, u64)>; EFFORTS.len()],
     /// How often its budgets may double.
     doublings: u32,
 }
 
-fn effort(round: u32, purpose: Purpose) -> Effort {
-    let (_, iterations, steps) = EFFORTS[EFFORTS.partition_point(|effort| effort.0 <= round) - 1];
-    Effort { purpose, iterations: iterations[usize::from(purpose == Purpose::Witness)], steps }
+fn effort_level(round: u32) -> usize {
+    EFFORTS.partition_point(|effort| effort.0 <= round) - 1
+}
+
+pub fn effort(level: usize, purpose: Purpose) -> Option<Effort> {
+    let &(_, iterations, steps) = EFFORTS.get(level)?;
+    Some(Effort { purpose, iterations: iterations[usize::from(purpose == Purpose::Witness)], steps })
+}
+
+fn effort_in(round: u32, purpose: Purpose) -> Effort {
+    effort(effort_level(round), purpose).expect("every round has one")
 }
 
 impl Campaign {
     pub(super) fn new(board: &Board, group: Group, callable: &BTreeSet<FunctionId>) -> Campaign {
         group.blocks.iter().for_each(|&block| _ = board.unrefuted[block].fetch_add(1, Relaxed));
         let search = Search::new(board.world, &group.subject.roots, callable, group.has_state).into();
-        Campaign { group, search, prover: None, finder: OnceLock::new(), standing: Mutex::default(), doublings: 0 }
+        Campaign {
+            group,
+            search,
+            prover: None,
+            finder: OnceLock::new(),
+            standing: Mutex::default(),
+            invariants: Default::default(),
+            doublings: 0,
+        }
     }
 
     /// Sets the budgets of the round, and returns whether the group takes part in it.
@@ -140,13 +159,13 @@ impl Campaign {
 
     /// Blocks that only the bounds keep from being dead.
     fn needs_bounds(&self, board: &Board) -> bool {
-        !self.standing().is_within_bounds
+        self.standing().within_bounds.is_none()
             && self.group.blocks.iter().any(|&block| board.is_open(block) && board.unrefuted[block].load(Relaxed) == 0)
     }
 
     pub(super) fn tasks(&self, board: &Board) -> Vec<Task> {
         let blocks = self.open(board).into_iter().map(Task::Block);
-        blocks.chain((!self.standing().is_within_bounds).then_some(Task::Bounds)).collect()
+        blocks.chain(self.standing().within_bounds.is_none().then_some(Task::Bounds)).collect()
     }
 
     pub(super) fn prepare(&mut self, board: &Board, machine: &mut Machine, round: u32) {
@@ -169,16 +188,17 @@ impl Campaign {
                 world.flow,
                 world.ranges,
                 &self.group.subject,
-                effort(round, Purpose::Proof),
+                effort_in(round, Purpose::Proof),
                 &board.budget(self.doublings, 8.0).stop,
             );
-            self.prover = harness.map(Prover::new).or(self.prover.take());
+            self.prover = harness.map(|harness| Prover::new(harness, effort_level(round))).or(self.prover.take());
         }
         let cases: Vec<Arc<Case>> =
             if ROUNDS_WITH_INVARIANTS.contains(&round) { self.search().cases().cloned().collect() } else { Vec::new() };
         let Some(prover) = &mut self.prover else { return };
         if prover.harness.corruptions.is_empty() {
-            self.standing.get_mut().expect("no job has panicked").is_within_bounds = true;
+            self.standing.get_mut().expect("no job has panicked").within_bounds =
+                Some(prover.grounds(Tests::new(), None));
         }
         if ROUNDS_WITH_INVARIANTS.contains(&round) && prover.harness.cuts.iter().any(|cut| !cut.copies[0].1.is_empty())
         {
@@ -200,7 +220,13 @@ impl Campaign {
                 work: board.budget(self.doublings.min(4), 1.0).work,
                 ..board.budget(self.doublings, 4.0)
             };
-            invariants::establish(&mut prover.harness, &observed, &goals, &budget);
+            let stages = invariants::establish(&mut prover.harness, &observed, &goals, &budget);
+            let labels = &mut self.invariants[prover.effort];
+            for stage in stages {
+                let words: Vec<String> = stage.iter().map(|bound| bound.spell(&prover.harness)).collect();
+                labels.push((format!("invariants {}", words.join(" ")), budget.work * stage.len() as u64));
+            }
+            prover.stages = labels.len();
             prover.reopen();
         }
     }
@@ -209,16 +235,17 @@ impl Campaign {
         match (task, &self.prover) {
             _ if board.stop.is_due() => {}
             (Task::Bounds, Some(prover)) if self.needs_bounds(board) => {
-                let verdict = prover.refute(&prover.harness.corruptions, Some(&board.budget(self.doublings, 2.0)));
-                self.standing().is_within_bounds = matches!(verdict, Verdict::Refuted(_));
+                if let Verdict::Refuted(grounds) = prover.refute(None, Some(&board.budget(self.doublings, 2.0))) {
+                    self.standing().within_bounds = Some(grounds);
+                }
             }
             (Task::Block(block), prover) if board.is_open(block) => {
                 // A block within an open one mostly shares its fate.
                 let is_next = board.is_next(block);
                 let budget =
                     (is_next || round >= 2).then(|| board.budget(self.doublings, if is_next { 1.0 } else { 0.2 }));
-                match prover.as_ref().map(|prover| (prover, prover.refute(prover.probes(block), budget.as_ref()))) {
-                    Some((_, Verdict::Refuted(tests))) => return self.refute(board, block, tests),
+                match prover.as_ref().map(|prover| (prover, prover.refute(Some(block), budget.as_ref()))) {
+                    Some((_, Verdict::Refuted(grounds))) => return self.refute(board, block, grounds),
                     Some((prover, Verdict::Possible(probe)))
                         if ROUNDS_WITH_SEQUENCES.contains(&round) && find::depends_on_state(&prover.harness, probe) =>
                     {
@@ -232,7 +259,11 @@ impl Campaign {
                             true,
                             &budget,
                         ) {
-                            return self.refute(board, block, Tests::new());
+                            return self.refute(
+                                board,
+                                block,
+                                prover.grounds(Tests::new(), Some((format!("calls {block}"), budget.work))),
+                            );
                         }
                     }
                     _ => {}
@@ -245,8 +276,8 @@ impl Campaign {
         }
     }
 
-    fn refute(&self, board: &Board, block: usize, tests: Tests) {
-        self.standing().refuted.insert(block, tests);
+    fn refute(&self, board: &Board, block: usize, grounds: Grounds) {
+        self.standing().refuted.insert(block, grounds);
         if board.unrefuted[block].fetch_sub(1, Relaxed) == 1 {
             board.count_decided();
         }

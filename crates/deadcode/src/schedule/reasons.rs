@@ -14,7 +14,7 @@ pub(super) fn stray_write(campaign: &Campaign, limit: Option<&str>) -> String {
     let ran_out = limit.unwrap_or(WORK_LIMIT);
     let Some(prover) = &campaign.prover else { return ran_out.into() };
     let place = |probe: isat3_cterms::Probe| &prover.harness.stray_writes[&probe.extra];
-    match prover.refute(&prover.harness.corruptions, None) {
+    match prover.refute(None, None) {
         Verdict::Possible(probe) => format!("{} may be out of bounds", place(probe)),
         Verdict::Unknown(probe) => format!("{ran_out}, and {} may be out of bounds", place(probe)),
         Verdict::Refuted(_) => ran_out.into(),
@@ -26,7 +26,7 @@ pub(super) fn excuse(program: &Program, campaign: &Campaign, block: usize, limit
         return limit.map_or(format!("{WORK_LIMIT}, as the function is too large"), String::from);
     };
     let ran_out = limit.unwrap_or(WORK_LIMIT);
-    let (probe, is_possible) = match prover.refute(prover.probes(block), None) {
+    let (probe, is_possible) = match prover.refute(Some(block), None) {
         Verdict::Possible(probe) => (probe, true),
         Verdict::Unknown(probe) => (probe, false),
         Verdict::Refuted(_) => return ran_out.into(),

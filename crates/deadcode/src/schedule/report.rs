@@ -63,12 +63,12 @@ fn unreached(program: &Program, block: usize, campaigns: &[&Campaign], limit: Op
     let mut tests = Tests::new();
     for campaign in campaigns {
         match campaign.standing().refuted.get(&block) {
-            Some(own) => tests.extend(own),
+            Some(own) => tests.extend(&own.tests),
             None => return Status::Undecided(excuse(program, campaign, block, limit)),
         }
     }
     // After a stray write any code may run.
-    if let Some(campaign) = campaigns.iter().find(|campaign| !campaign.standing().is_within_bounds) {
+    if let Some(campaign) = campaigns.iter().find(|campaign| campaign.standing().within_bounds.is_none()) {
         return Status::Undecided(stray_write(campaign, limit));
     }
     if tests.is_empty() && !campaigns.is_empty() {

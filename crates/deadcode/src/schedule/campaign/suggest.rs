@@ -5,7 +5,7 @@ use std::sync::Arc;
 use isat3_crun::{Case, Machine, Steps};
 use isat3_cterms::{Probe, Purpose, translate};
 
-use super::{Board, Campaign, ROUNDS_WITH_SEQUENCES, effort};
+use super::{Board, Campaign, ROUNDS_WITH_SEQUENCES, effort_in};
 use crate::find;
 use crate::query::Finding;
 use crate::sequences::{self, Sequence};
@@ -38,7 +38,7 @@ impl Campaign {
                 world.flow,
                 world.ranges,
                 subject,
-                effort(round, Purpose::Witness),
+                effort_in(round, Purpose::Witness),
                 &board.budget(self.doublings, 8.0).stop,
             )
         });
