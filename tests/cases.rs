@@ -99,16 +99,25 @@ fn script(path: &Path) -> (String, Case) {
 }
 
 impl Case {
+    /// A refutation must also survive the check of its proof.
     fn check(&self) {
+        self.check_with(&[]);
+        let is_refuted = self.expect.split(' ').any(|word| ["unsat", "safe", "unknown"].contains(&word));
+        if is_refuted && !self.args.iter().any(|it| ["--emit-smt2", "--stability"].contains(&it.as_str())) {
+            self.check_with(&["--certify"]);
+        }
+    }
+
+    fn check_with(&self, more: &[&str]) {
         let is_script = self.kind.as_deref() == Some("smt2");
         let language = self.kind.as_ref().map_or("-I".into(), |kind| format!("--{kind}"));
         let mut arguments = vec![&*language, "case.hys"];
         arguments.extend(vec!["-v"; self.verbosity.unwrap_or(2)]);
-        arguments.extend(self.args.iter().map(String::as_str));
+        arguments.extend(self.args.iter().map(String::as_str).chain(more.iter().copied()));
         let run = Run::new(self.bytes(), &arguments).start().finish();
 
         let is_error = self.expect == "error";
-        assert_eq!(run.code, Some(is_error.into()), "{run:#?}");
+        assert!(run.code == Some(is_error.into()) && !run.stderr.contains("withdrawn"), "{run:#?}");
         if is_script {
             let answers: Vec<&str> =
                 run.stdout.lines().filter(|line| ["sat", "unsat", "unknown"].contains(line)).collect();
@@ -119,7 +128,9 @@ impl Case {
         } else if !is_error {
             self.check_answer(&run);
         }
-        for (pattern, text) in [(&self.stdout, &run.stdout), (&self.stderr, &run.stderr)] {
+        for (pattern, text) in
+            [(&self.stdout, &run.stdout), (&self.stderr, &run.stderr)].into_iter().filter(|_| more.is_empty())
+        {
             let Some(pattern) = pattern else { continue };
             assert!(Regex::new(&pattern.replace(r"\Z", r"\z")).unwrap().is_match(text), "no {pattern} in:\n{text}");
         }

@@ -2,7 +2,7 @@
 //!
 //! Read a [`Model`], give it to a [`Solver`] with some [`Settings`], and look at the [`Outcome`].
 //! A [`Session`] builds problems piece by piece and solves them incrementally. [`smtlib`] runs SMT-LIB scripts,
-//! [`stability`] examines a model's guards, and [`dead_code`] analyses C.
+//! [`proof`] checks refutations, [`stability`] examines a model's guards, and [`dead_code`] analyses C.
 //!
 //! ```
 //! use isat3::{Interrupt, Model, Settings, Solver, Syntax, Value, Verdict};
@@ -26,6 +26,7 @@ mod irrational;
 mod model;
 mod number;
 mod outcome;
+pub mod proof;
 mod safety;
 mod session;
 mod settings;

@@ -8,6 +8,7 @@ use isat3_spaceex::Locations;
 use isat3_term::Enclosure;
 
 use crate::course::Course;
+use crate::proof::Report;
 use crate::safety::Invariant;
 use crate::{Diagnostic, Irrational, Value, Verdict};
 
@@ -26,6 +27,8 @@ pub struct Outcome {
     pub(crate) invariant: Option<Arc<Invariant>>,
     pub(crate) caveat: Option<Diagnostic>,
     pub(crate) ran_out_of_memory: bool,
+    pub(crate) proof: Option<Arc<String>>,
+    pub(crate) certification: Option<Result<Report, Diagnostic>>,
 }
 
 /// A declared variable.
@@ -130,6 +133,17 @@ impl Outcome {
     /// With the verdict `Safe`: a warning if it rests on runs that leave a declared range or have no successor.
     pub fn caveat(&self) -> Option<&Diagnostic> {
         self.caveat.as_ref()
+    }
+
+    /// Under [`Settings::set_written_proofs`](crate::Settings::set_written_proofs): the text of a proof file, with the verdicts
+    /// `Unsatisfiable` and `Safe`, or when all depths up to a maximum are refuted.
+    pub fn proof(&self) -> Option<&str> {
+        self.proof.as_deref().map(String::as_str)
+    }
+
+    /// Under [`Settings::set_certification`](crate::Settings::set_certification), in the same cases: what the checker found.
+    pub fn certification(&self) -> Option<Result<&Report, &Diagnostic>> {
+        self.certification.as_ref().map(Result::as_ref)
     }
 
     /// Whether the verdict is `Unknown` because of [`Settings::set_memory_limit`](crate::Settings::set_memory_limit).

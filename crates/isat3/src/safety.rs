@@ -144,7 +144,8 @@ mod tests {
         let Problem::System(system) = problem else { panic!("a system") };
         let sides = [terms.apply(Op::Float(FloatOp::ToReal), &[system.variables[0].current]), terms.number((5, 2))];
         let invariant = terms.apply(Op::LessEq, &sides);
-        let invariant = Invariant::new(&system, Proof { terms, invariant, argument: Argument::Induction(1) });
+        let invariant =
+            Invariant::new(&system, Proof { trans: system.trans, terms, invariant, argument: Argument::Induction(1) });
 
         let formula = invariant.formula().unwrap();
         assert!(formula.contains("left out") && formula.ends_with("EXPR\n    !cl_isnan(f);\n"), "{formula}");

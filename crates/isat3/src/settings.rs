@@ -6,7 +6,7 @@ use std::time::Duration;
 
 use isat3_bmc::Depths;
 use isat3_host::with_default_floats;
-use isat3_solver::{Method, Options, Stop};
+use isat3_solver::{Method, Options, Proofs, Stop};
 
 use crate::Diagnostic;
 
@@ -20,6 +20,9 @@ pub struct Settings {
     pub(crate) skips_proofs: bool,
     pub(crate) shortens_invariants: bool,
     pub(crate) work_limit: Option<u64>,
+    pub(crate) writes_proofs: bool,
+    pub(crate) certifies: bool,
+    pub(crate) spoils_proofs: bool,
 }
 
 impl Settings {
@@ -44,6 +47,17 @@ impl Settings {
     /// Whether k-induction and IC3 run beside the search for traces, as they do by default.
     pub fn set_proofs(&mut self, enabled: bool) {
         self.skips_proofs = !enabled;
+    }
+
+    /// Whether a refutation comes with [a proof](crate::Outcome::proof). By default it does not. A [`Session`](crate::Session) ignores this.
+    pub fn set_written_proofs(&mut self, enabled: bool) {
+        self.writes_proofs = enabled;
+    }
+
+    /// Whether the proof of each refutation is checked at once, and the verdict is `Unknown` if that fails. By default it is not.
+    /// A [`Session`](crate::Session) ignores this.
+    pub fn set_certification(&mut self, enabled: bool) {
+        self.certifies = enabled;
     }
 
     /// Whether some more work goes into dropping the lemmas that a proof does not need. By default none does.
@@ -108,6 +122,14 @@ impl Settings {
     /// A search gives up once the whole process has more than this many bytes of resident memory.
     pub fn set_memory_limit(&mut self, bytes: Option<u64>) {
         self.memory_limit = bytes;
+    }
+
+    /// For the searches that can write proofs.
+    pub(crate) fn proving_options(&self) -> Options {
+        Options {
+            proofs: if self.writes_proofs || self.certifies { Proofs::On } else { Proofs::Off },
+            ..self.options.clone()
+        }
     }
 
     pub(crate) fn stop_from_now(&self, interrupt: &Interrupt) -> Stop {

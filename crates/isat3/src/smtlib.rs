@@ -4,8 +4,10 @@ use std::io::{self, BufRead, Write};
 
 use isat3_bmc::Unrolling;
 use isat3_host::{IsolatedReader, IsolatedWriter, with_default_floats};
+use isat3_script::Referee;
 use isat3_term::{Problem, Term};
 
+use crate::proof::Collector;
 use crate::{Interrupt, Model, Settings};
 
 /// What a script's error does to the commands after it.
@@ -37,7 +39,7 @@ pub fn run(
     settings: &Settings,
     interrupt: &Interrupt,
 ) -> io::Result<usize> {
-    with_default_floats(|_| run_script(input, output, on_error, settings, interrupt, false))
+    with_default_floats(|_| run_script(input, output, on_error, settings, interrupt, false, None))
 }
 
 /// Like [`run`], but the script's output channels may append to any file that the process can write.
@@ -48,19 +50,23 @@ pub fn run_trusted(
     settings: &Settings,
     interrupt: &Interrupt,
 ) -> io::Result<usize> {
-    with_default_floats(|_| run_script(input, output, on_error, settings, interrupt, true))
+    with_default_floats(|_| run_script(input, output, on_error, settings, interrupt, true, None))
 }
 
-fn run_script(
+pub(crate) fn run_script(
     input: impl BufRead + Send,
     output: impl Write + Send,
     on_error: OnError,
     settings: &Settings,
     interrupt: &Interrupt,
     may_redirect: bool,
+    referee: Option<&mut dyn Referee>,
 ) -> io::Result<usize> {
     let (mut input, mut output) = (IsolatedReader::new(input), IsolatedWriter(output));
-    let (options, stop) = (settings.options.clone(), settings.stop_from_now(interrupt));
+    let stop = settings.stop_from_now(interrupt);
+    let mut certifier = settings.certifies.then(|| Collector::new(settings, stop.clone()));
+    let referee = referee.map(|it| it as &mut dyn Referee).or(certifier.as_mut().map(|it| it as &mut dyn Referee));
+    let options = if referee.is_some() { settings.proving_options() } else { settings.options.clone() };
     let script = isat3_script::Script {
         options,
         depths: settings.depths,
@@ -74,9 +80,9 @@ fn run_script(
         let mut bytes = Vec::new();
         io::Read::read_to_end(&mut io::Read::take(input, isat3_hys::MAX_FILE_BYTES as u64 + 1), &mut bytes)?;
         let text = isat3_hys::decode(&bytes).map_err(|error| io::Error::other(error.message))?;
-        script.run(&mut text.as_bytes(), &mut output)?
+        script.run(&mut text.as_bytes(), &mut output, referee)?
     } else {
-        script.run(&mut input, &mut output)?
+        script.run(&mut input, &mut output, referee)?
     };
     summary.statistics.entries().iter().for_each(|(name, count)| log::info!("statistic {name} = {count}"));
     Ok(summary.errors)

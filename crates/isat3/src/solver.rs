@@ -4,11 +4,12 @@ use std::collections::BTreeSet;
 
 use isat3_bmc::{DepthEvent, Task};
 use isat3_host::with_default_floats;
-use isat3_solver::{Answer, Statistics, Stop};
+use isat3_solver::{Answer, ProofText, Proofs, Statistics, Stop};
 use isat3_term::{Enclosure, Formula, Problem, Sort, Strength, System, Term, Terms, Valuation, Variable};
 
 use crate::course::Course;
 use crate::outcome::Column;
+use crate::proof;
 use crate::{Interrupt, Model, Outcome, Settings, Verdict, safety};
 
 /// What a search tells its observer.
@@ -49,21 +50,30 @@ impl Solver {
     /// Searches until there is a verdict, a limit is reached or `interrupt` is triggered.
     pub fn solve(&mut self, interrupt: &Interrupt, mut observe: impl FnMut(Progress)) -> Outcome {
         let stop = self.settings.stop_from_now(interrupt);
+        // The checker gets the terms as they were read.
+        let subject = self.settings.certifies.then(|| proof::subject(&self.model, &self.settings));
         let outcome = with_default_floats(|host| {
             let mut observe = |progress| host.lend(|| observe(progress));
-            match self.model.problem.clone() {
+            let (outcome, text) = match self.model.problem.clone() {
                 Problem::Formula(formula) => self.solve_formula(&formula, &stop, &mut observe),
                 Problem::System(system) => self.check_system(&system, &stop, &mut observe),
-            }
+            };
+            let Some(text) = text else { return outcome };
+            proof::attach(outcome, text, subject, &self.settings, &stop)
         });
         log::info!("{} after {} units of work", outcome.verdict, outcome.statistics.work);
         outcome.noting_limit(&stop)
     }
 
-    fn solve_formula(&mut self, formula: &Formula, stop: &Stop, observe: &mut dyn FnMut(Progress)) -> Outcome {
+    fn solve_formula(
+        &mut self,
+        formula: &Formula,
+        stop: &Stop,
+        observe: &mut dyn FnMut(Progress),
+    ) -> (Outcome, Option<ProofText>) {
         let (terms, variables) = (&self.model.terms, &formula.variables);
         let search = self.search.get_or_insert_with(|| {
-            let mut search = isat3_solver::Solver::new(self.settings.options.clone());
+            let mut search = isat3_solver::Solver::new(self.settings.proving_options());
             for &variable in variables {
                 search.declare(terms, variable);
             }
@@ -81,10 +91,19 @@ impl Solver {
             }
             other => other,
         };
-        formula_outcome(terms, variables, answer, search.statistics())
+        let is_proved = matches!(answer, Answer::Unsatisfiable) && search.options().proofs != Proofs::Off;
+        (
+            formula_outcome(terms, variables, answer, search.statistics()),
+            is_proved.then(|| search.prove(terms, formula, stop)),
+        )
     }
 
-    fn check_system(&mut self, system: &System, stop: &Stop, observe: &mut dyn FnMut(Progress)) -> Outcome {
+    fn check_system(
+        &mut self,
+        system: &System,
+        stop: &Stop,
+        observe: &mut dyn FnMut(Progress),
+    ) -> (Outcome, Option<ProofText>) {
         let pitfall = safety::Pitfall::of(&self.model);
         let (terms, Settings { options, depths, .. }) = (&mut self.model.terms, &self.settings);
         observe(Progress::Started);
@@ -99,21 +118,26 @@ impl Solver {
         let vmt = self.model.vmt.as_ref();
         let shown = &system.variables[..system.variables.len() - self.model.hidden];
         let (mut closed, mut last_reported) = (BTreeSet::new(), None);
-        let report = isat3_systems::check_firmly(&task, vmt.and_then(|vmt| vmt.firm.as_ref()), terms, &mut |event| {
-            if let DepthEvent::Refuted(depth) = event {
-                closed.insert(depth);
-            }
-            let progress = match event {
-                DepthEvent::Skipped(depth) => Progress::Depth { depth, verdict: Verdict::Unknown },
-                DepthEvent::Refuted(depth) => Progress::Depth { depth, verdict: Verdict::Unsatisfiable },
-                DepthEvent::Candidate(depth) => Progress::Depth { depth, verdict: Verdict::Candidate },
-                DepthEvent::Working { conflicts } => Progress::Working { conflicts },
-            };
-            if let Progress::Depth { depth, .. } = progress {
-                last_reported = Some(depth);
-            }
-            observe(progress)
-        });
+        let report = isat3_systems::check_firmly(
+            &Task { options: &self.settings.proving_options(), ..task },
+            vmt.and_then(|vmt| vmt.firm.as_ref()),
+            terms,
+            &mut |event| {
+                if let DepthEvent::Refuted(depth) = event {
+                    closed.insert(depth);
+                }
+                let progress = match event {
+                    DepthEvent::Skipped(depth) => Progress::Depth { depth, verdict: Verdict::Unknown },
+                    DepthEvent::Refuted(depth) => Progress::Depth { depth, verdict: Verdict::Unsatisfiable },
+                    DepthEvent::Candidate(depth) => Progress::Depth { depth, verdict: Verdict::Candidate },
+                    DepthEvent::Working { conflicts } => Progress::Working { conflicts },
+                };
+                if let Progress::Depth { depth, .. } = progress {
+                    last_reported = Some(depth);
+                }
+                observe(progress)
+            },
+        );
         let (mut invariant, mut caveat) = (None, None);
         let (verdict, rows) = match report.outcome {
             isat3_bmc::Outcome::Safe(mut proof) => {
@@ -140,7 +164,7 @@ impl Solver {
         let columns = shown.iter().map(|state| column(terms, state.current, state.next.is_some()));
         let columns = columns.chain(self.model.locations.iter().flatten().map(Column::of_locations)).collect();
         let depth = trace_depth.or(Some(report.depth));
-        Outcome {
+        let outcome = Outcome {
             verdict: verdict.of_system(),
             depth,
             open_depths,
@@ -151,7 +175,10 @@ impl Solver {
             invariant,
             caveat,
             ran_out_of_memory: false,
-        }
+            proof: None,
+            certification: None,
+        };
+        (outcome, report.proof)
     }
 }
 
@@ -177,6 +204,8 @@ pub(crate) fn formula_outcome(terms: &Terms, variables: &[Term], answer: Answer,
         invariant: None,
         caveat: None,
         ran_out_of_memory: false,
+        proof: None,
+        certification: None,
     }
 }
 

@@ -9,10 +9,17 @@ use isat3_term::Value;
 use crate::{Diagnostic, Settings};
 
 impl Settings {
-    /// Takes one of `tuning=SEED`, `PARAMETER=VALUE`, `audit` and `plant:VARIABLE=VALUE`; see tests/README.md.
+    /// Takes one of `tuning=SEED`, `PARAMETER=VALUE`, `audit`, `spoil-proofs` and `plant:VARIABLE=VALUE`; see tests/README.md.
     #[doc(hidden)]
     pub fn set_for_testing(&mut self, item: &str) -> Result<(), Diagnostic> {
         self.apply_for_testing(item).map_err(|reason| Diagnostic::new(format_args!("in '{item}': {reason}")))
+    }
+
+    /// Takes the last refutation out of a proof, so that tests see what a failed certification does.
+    pub(crate) fn spoil_for_testing(&self, proof: &mut String) {
+        if let Some(start) = proof.rfind("\nrefuted ").filter(|_| self.spoils_proofs) {
+            proof.replace_range(start.., "\nend\ndone\n");
+        }
     }
 
     fn apply_for_testing(&mut self, item: &str) -> Result<(), Box<dyn std::error::Error>> {
@@ -20,6 +27,7 @@ impl Settings {
         let mut planted = options.checking.as_ref().map_or(BTreeMap::new(), |checking| checking.planted.clone());
         match item.split_once('=').unwrap_or((item, "")) {
             ("audit", "") => options.checking = Some(Arc::new(Checking::with_solution(planted))),
+            ("spoil-proofs", "") => self.spoils_proofs = true,
             ("tuning", seed) => options.tuning = Tuning::random(seed.parse()?).leak(),
             (name, value) if let Some(variable) = name.strip_prefix("plant:") => {
                 planted.insert(

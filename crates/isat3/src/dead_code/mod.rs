@@ -5,6 +5,7 @@ mod database;
 mod excuses;
 mod inputs;
 mod project;
+mod proofs;
 
 use std::path::Path;
 
@@ -12,6 +13,7 @@ use isat3_c::{BlockKind, Extent, Program};
 use isat3_deadcode::Request;
 use isat3_host::{Limit, with_default_floats};
 
+use crate::proof::Report;
 use crate::{Diagnostic, Interrupt, Settings};
 pub use block::{Block, Call, Cause, Excuse, File, Status};
 use excuses::Excuses;
@@ -23,6 +25,8 @@ pub struct Analysis {
     statuses: Vec<isat3_deadcode::Status>,
     excuses: Excuses,
     ran_out_of_memory: bool,
+    proof: Option<String>,
+    certification: Option<Result<Report, Diagnostic>>,
 }
 
 impl Analysis {
@@ -51,16 +55,30 @@ impl Analysis {
     ) -> Result<Self, Diagnostic> {
         with_default_floats(|_| {
             let stop = settings.stop_from_now(interrupt);
-            let program = isat3_c::read(&project.units, &project.entries, &|| stop.is_due());
-            let program = program.map_err(|error| project.reading_error(&error.0))?;
+            let (program, ranges) = project.read(&stop)?;
+            let proof_time = (settings.writes_proofs || settings.certifies).then_some(settings.time_limit);
             let request =
-                Request { ranges: &project.ranges, options: &settings.options, stop: &stop, progress: &progress };
-            let statuses = isat3_deadcode::analyse(&program, &request)
-                .map_err(|message| project.range_error(&program, &message))?;
-            let (excuses, ran_out_of_memory) =
-                (Excuses::of(&program, &statuses), stop.reached() == Some(Limit::Memory));
-            Ok(Analysis { program, statuses, excuses, ran_out_of_memory })
+                Request { ranges: &ranges, proof_time, options: &settings.options, stop: &stop, progress: &progress };
+            let isat3_deadcode::Findings { mut statuses, proofs } = isat3_deadcode::analyse(&program, &request);
+            let ran_out_of_memory = stop.reached() == Some(Limit::Memory);
+            let mut proof = (!proofs.is_empty()).then(|| crate::proof::file_of(proofs));
+            proof.iter_mut().for_each(|proof| settings.spoil_for_testing(proof));
+            let certification = proof.as_ref().filter(|_| settings.certifies).map(|proof| {
+                proofs::certify(&program, &ranges, proof, &mut statuses, &stop.renewed(settings.time_limit))
+            });
+            let (excuses, proof) = (Excuses::of(&program, &statuses), proof.filter(|_| settings.writes_proofs));
+            Ok(Analysis { program, statuses, excuses, ran_out_of_memory, proof, certification })
         })
+    }
+
+    /// Under [`Settings::set_written_proofs`], if a block is dead: the text of a file with a proof for each.
+    pub fn proof(&self) -> Option<&str> {
+        self.proof.as_deref()
+    }
+
+    /// Under [`Settings::set_certification`], if a block was found dead: what the checker made of that. After an error none is.
+    pub fn certification(&self) -> Option<Result<&Report, &Diagnostic>> {
+        self.certification.as_ref().map(Result::as_ref)
     }
 
     /// Whether the limit on memory was reached. The blocks that were still open are undecided.

@@ -8,6 +8,8 @@ use isat3_c::{Program, Unit};
 use isat3_deadcode::InputRange;
 
 use super::{database, inputs};
+use isat3_host::Stop;
+
 use crate::Diagnostic;
 
 /// The C files of one program, its entries, and the ranges of its inputs.
@@ -68,14 +70,21 @@ impl Project {
         }
     }
 
+    pub(super) fn read(&self, stop: &Stop) -> Result<(Program, Ranges), Diagnostic> {
+        let program = isat3_c::read(&self.units, &self.entries, &|| stop.is_due())
+            .map_err(|error| self.reading_error(&error.0))?;
+        let ranges = Ranges::new(&program, &self.ranges).map_err(|message| self.range_error(&program, &message))?;
+        Ok((program, ranges))
+    }
+
     /// An entry that the program lacks gets its place in the file of inputs.
-    pub(super) fn reading_error(&self, message: &str) -> Diagnostic {
+    fn reading_error(&self, message: &str) -> Diagnostic {
         let is_missing = |entry: &&(String, String)| message.ends_with(&format!("no function '{}'", entry.0));
         placed(self.entry_places.iter().find(is_missing).map(|entry| &entry.1), message)
     }
 
     /// The first range that does not fit the program, or the ranges before it, gets its place.
-    pub(super) fn range_error(&self, program: &Program, message: &str) -> Diagnostic {
+    fn range_error(&self, program: &Program, message: &str) -> Diagnostic {
         let counts: Vec<usize> = (1..=self.ranges.len()).collect();
         let fitting = counts.partition_point(|&count| Ranges::new(program, &self.ranges[..count]).is_ok());
         placed(self.range_places.get(fitting), message)

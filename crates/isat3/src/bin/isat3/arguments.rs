@@ -30,7 +30,9 @@ const MULTIPLIERS: [(&str, Multiplier); 5] = [
 /// Decides Boolean combinations of nonlinear arithmetic constraints, and model-checks systems made of them.
 #[derive(Parser)]
 #[command(name = "isat3", version, args_override_self = true)]
-#[command(after_help = "Every verdict exits with 0, every error with 1, and dead code under --fail-on-dead with 2.")]
+#[command(
+    after_help = "Every verdict exits with 0, every error with 1, dead code under --fail-on-dead with 2, and a proof with trusted steps under --check-proof with 3."
+)]
 pub struct Arguments {
     /// The model, or - for standard input
     #[arg(required_unless_present_any = ["generate", "smt2", "preprocessor_flags"])]
@@ -140,6 +142,15 @@ pub struct Arguments {
     #[arg(long, value_name = "DELTA", allow_hyphen_values = true, conflicts_with_all = ["smt2", "emit_smt2", "dead_code", "table", "csv", "plot", "invariant"])]
     pub stability: Option<String>,
 
+    /// Write a proof of UNSATISFIABLE, of SAFE, of the depths up to --max-depth, or of each dead block
+    #[arg(long, value_name = "FILE", help_heading = "Proofs", conflicts_with_all = ["emit_smt2", "stability"])]
+    pub proof: Option<PathBuf>,
+    /// Solve nothing, but check this proof; exit with 0 if all is checked, with 3 if steps are trusted
+    #[arg(long, value_name = "FILE", help_heading = "Proofs", conflicts_with_all = ["proof", "certify", "emit_smt2", "stability", "json", "table", "csv", "plot", "invariant", "sarif", "html", "emit_hys", "emit_tests", "write_baseline"])]
+    pub check_proof: Option<PathBuf>,
+    /// Check the proof of each refutation at once, and answer UNKNOWN if that fails
+    #[arg(long, help_heading = "Proofs", conflicts_with_all = ["emit_smt2", "stability"])]
+    certify: bool,
     /// Search on this many threads
     #[arg(short, long, value_name = "N", default_value_t = 1, help_heading = "Engines")]
     jobs: usize,
@@ -310,6 +321,8 @@ impl Arguments {
         settings.set_jobs(self.jobs)?;
         settings.set_memory_limit(self.max_memory);
         settings.set_proofs(!self.no_proofs);
+        settings.set_written_proofs(self.proof.is_some());
+        settings.set_certification(self.certify);
         settings.set_short_invariants(self.invariant.is_some());
         settings.set_names_irrationals(self.json);
         self.testing.iter().try_for_each(|item| settings.set_for_testing(item))?;

@@ -18,6 +18,7 @@ pub fn write_all(arguments: &Arguments, axes: Option<[usize; 2]>, outcome: &Outc
         let picture = axes.map_or_else(|| plot::picture(outcome), |axes| phase::picture(outcome, axes));
         write(path, |out| out.write_all(picture.as_bytes()))?;
     }
+    arguments.proof.iter().try_for_each(|path| crate::proofs::write(path, outcome.proof()))?;
     arguments.invariant.as_deref().map_or(Ok(()), |path| write_invariant(path, outcome))
 }
 

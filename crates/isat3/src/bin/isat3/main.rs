@@ -8,6 +8,7 @@ mod files;
 mod findings;
 mod guards;
 mod numbers;
+mod proofs;
 mod report;
 mod scripts;
 mod status;
@@ -31,6 +32,7 @@ fn main() {
     env_logger::init();
     let finished = match arguments.generated() {
         Some(text) => Some(files::print(&text).map(|()| 0)),
+        None if let Some(path) = &arguments.check_proof => Some(proofs::check(&arguments, path)),
         None if arguments.dead_code => Some(findings::run(&arguments)),
         None if arguments.is_smtlib() => Some(scripts::run(&arguments)),
         None if arguments.emit_smt2 => Some(scripts::export(&arguments)),

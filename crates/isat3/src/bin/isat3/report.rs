@@ -106,6 +106,7 @@ impl Report {
     pub fn outcome(&mut self, outcome: &Outcome, cause: Option<Limit>) -> io::Result<()> {
         self.status.clear();
         outcome.caveat().into_iter().for_each(complain);
+        crate::proofs::complain_of(outcome.certification());
         if let Some(remark) = self.depth_log().and_then(|log| log.remark(outcome)) {
             complain(format_args!("isat3: {remark}"));
         }

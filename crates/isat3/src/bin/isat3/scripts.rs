@@ -1,7 +1,7 @@
 //! SMT-LIB on the command line.
 
 use std::fs::File;
-use std::io::{self, BufReader};
+use std::io::{self, BufRead, BufReader};
 
 use isat3::Interrupt;
 use isat3::smtlib::{self, OnError};
@@ -20,15 +20,20 @@ pub fn run(arguments: &Arguments) -> Result<i32, String> {
     let mut settings = arguments.settings().map_err(|error| error.to_string())?;
     settings.set_time_limit(arguments.timeout);
     let (path, interrupt) = (arguments.file(), Interrupt::default());
-    let errors = if path.as_os_str() == "-" {
-        smtlib::run_trusted(BufReader::new(io::stdin()), io::stdout(), OnError::Continue, &settings, &interrupt)
-    } else {
-        File::open(path).and_then(|file| {
-            smtlib::run_trusted(BufReader::new(file), io::stdout(), OnError::Stop, &settings, &interrupt)
-        })
+    let run = |input: Box<dyn BufRead + Send>, on_error| match arguments.proof {
+        Some(_) => isat3::proof::run_script(input, io::stdout(), on_error, &settings, &interrupt),
+        None => smtlib::run_trusted(input, io::stdout(), on_error, &settings, &interrupt).map(|errors| (errors, None)),
     };
-    match errors {
-        Ok(errors) => Ok((errors > 0).into()),
+    let ran = if path.as_os_str() == "-" {
+        run(Box::new(BufReader::new(io::stdin())), OnError::Continue)
+    } else {
+        File::open(path).and_then(|file| run(Box::new(BufReader::new(file)), OnError::Stop))
+    };
+    match ran {
+        Ok((errors, proof)) => {
+            arguments.proof.iter().try_for_each(|path| crate::proofs::write(path, proof.as_deref()))?;
+            Ok((errors > 0).into())
+        }
         Err(error) if error.kind() == io::ErrorKind::BrokenPipe => Ok(0),
         Err(error) => Err(format!("isat3: error while running '{}'\nisat3: {error}", path.display())),
     }

@@ -47,6 +47,7 @@ pub fn run(arguments: &Arguments) -> Result<i32, String> {
     if analysis.ran_out_of_memory() {
         complain("isat3: warning: the limit of --max-memory was reached, so what was still open is undecided");
     }
+    crate::proofs::complain_of(analysis.certification());
     let items = analysis.blocks().into_iter().map(|block| Item { is_in_baseline: baseline.take(&block), block });
     let report = Report { files: analysis.files(), items: items.collect() };
     let output = match () {
@@ -61,6 +62,7 @@ pub fn run(arguments: &Arguments) -> Result<i32, String> {
         () => messages::text(&report, arguments.verbose > 0),
     };
     files::print(output.as_bytes())?;
+    arguments.proof.iter().try_for_each(|path| crate::proofs::write(path, analysis.proof()))?;
     if let Some(path) = &arguments.html {
         files::write(path, |out| out.write_all(html::page(&report).as_bytes()))?;
     }
@@ -74,7 +76,7 @@ fn is_database(arguments: &Arguments) -> bool {
     arguments.file().extension().is_some_and(|extension| extension == "json")
 }
 
-fn project(arguments: &Arguments) -> Result<Project, Diagnostic> {
+pub fn project(arguments: &Arguments) -> Result<Project, Diagnostic> {
     let (mut project, flags) = (Project::default(), &arguments.preprocessor_flags);
     if is_database(arguments) {
         project.add_compile_commands(arguments.file(), &arguments.more_files, flags)?;
