@@ -56,8 +56,9 @@ impl<R: BufRead> ProofFile<R> {
         self.locating(|file| {
             file.advance(LONGEST_LINE)?;
             if file.line.trim_end() == "done" {
-                let rest = file.source.fill_buf().map_err(|error| error.to_string())?;
-                return require(rest.trim_ascii().is_empty(), "there is text after 'done'").map(|()| None);
+                let mut rest = file.source.by_ref().bytes().take(LONGEST_LINE as usize);
+                let is_blank = rest.all(|byte| byte.is_ok_and(|byte| byte.is_ascii_whitespace()));
+                return require(is_blank, "there is text after 'done'").map(|()| None);
             }
             let label = file.line.strip_prefix("proof ").ok_or("expected 'proof' or 'done'")?;
             Ok(Some(label.trim().replace(char::is_control, "?")))
@@ -97,7 +98,8 @@ impl<R: BufRead> ProofFile<R> {
         let (mut contexts, mut current) = (Vec::<Context>::new(), 0);
         let mut report = Report { claim, checked: 0, trusted: BTreeMap::new() };
         loop {
-            require(!self.number.is_multiple_of(64) || !is_stopped(), "the check was stopped")?;
+            let was_long = contexts.get(current).is_some_and(|context| context.budget.spent() > 1 << 14);
+            require(!((was_long || self.number.is_multiple_of(64)) && is_stopped()), "the check was stopped")?;
             self.advance(LONGEST_LINE)?;
             let mut words = Words::new(&self.line);
             match words.next()? {

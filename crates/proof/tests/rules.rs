@@ -240,8 +240,13 @@ fn an_induction_needs_its_base_its_step_and_the_target() {
 fn a_step_that_would_take_forever_is_rejected() {
     let model = "DECL real [-9, 9] x, y; EXPR x < y;";
     let start = "x0 variable 0 0 | x1 variable 1 0 | x2 polynomial x0+x1+3";
-    for huge in ["c0 by sum x2^4000000000", "t0 number 3 | t1 pow:4000000000 t0", "c0 by algebra range x0^4000000000 ="]
-    {
-        assert!(check(model, "unsatisfiable", &format!("{start} | {huge}")).is_err());
+    let squarings =
+        (1..50).step_by(2).map(|it| format!("t{} div t0 t{it} | t{} div t{it} t{}", it + 1, it + 2, it + 1));
+    let squarings = format!("t0 number 1 | t1 number 1p1100 | {}", Vec::from_iter(squarings).join(" | "));
+    let copies = format!("t0 number 2 | t1 pow:1000000 t0 | t2 add {}", "t1 ".repeat(2000));
+    for huge in ["c0 by sum x2^4000000000", "t0 number 3 | t1 pow:4000000000 t0", &squarings, &copies] {
+        let error = check(model, "unsatisfiable", &format!("{start} | {huge}")).unwrap_err();
+        assert!(error.contains("too large"), "{error}");
     }
+    assert!(check(model, "unsatisfiable", &format!("{start} | c0 by algebra range x0^4000000000 =")).is_err());
 }

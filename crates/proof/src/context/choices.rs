@@ -91,10 +91,10 @@ impl Context {
 
     pub(super) fn add_answer(&mut self, words: &mut Words) -> Checked<()> {
         let var = self.variable(words.next()?)?;
-        let test = if words.before("==").is_some_and(|word| word == "<=") {
-            Test::AtMost
-        } else {
-            words.expect("==").map(|()| Test::Equal)?
+        let test = match words.next()? {
+            "<=" => Test::AtMost,
+            "==" => Test::Equal,
+            _ => return Err("expected '<=' or '=='".into()),
         };
         let (limit, stated) = (number(words.next()?)?, self.literal(words.next()?)?);
         let (Ok(question), Definition::Choice { condition, branches }) =

@@ -168,13 +168,17 @@ impl Context {
     pub fn evaluate(&self, polynomial: &Polynomial) -> Interval {
         let power = |&(var, exponent): &(Var, u32)| match self.state.range(var) {
             range if exponent == 1 => range.clone(),
+            range if self.budget.spend(100 + range.size()).is_err() => Interval::default(),
             range => Curve::Power(exponent).image(range),
         };
+        // Beyond the budget nothing is known, which is sound and quick.
+        let charged =
+            |values: Interval| if self.budget.spend(values.size()).is_ok() { values } else { Interval::default() };
         let terms = polynomial.0.iter().map(|(monomial, coefficient)| {
-            let product = monomial.iter().map(power).reduce(|a, b| a.times(&b));
+            let product = monomial.iter().map(|it| charged(power(it))).reduce(|a, b| charged(a.times(&b)));
             product.map_or_else(|| Interval::point(coefficient), |product| product.scaled(coefficient))
         });
-        terms.reduce(|a, b| a.plus(&b)).unwrap_or_else(|| Interval::point(0))
+        terms.reduce(|a, b| charged(a.plus(&b))).unwrap_or_else(|| Interval::point(0))
     }
 
     /// Encloses what the definition gives within the ranges of its operands. Nothing if it is defined nowhere there, and must be.

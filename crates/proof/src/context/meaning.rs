@@ -62,6 +62,9 @@ impl Context {
             "alias" => self.read_alias(words, obligations)?,
             name => self.read_application(name, words, &mut obligations.terms)?,
         };
+        if let Meaning::Number(value, _) = &entry.1 {
+            self.budget.spend(value.size())?;
+        }
         self.terms.push(entry);
         Ok(trust)
     }
@@ -102,13 +105,13 @@ impl Context {
         while let Some(word) = words.before("=") {
             let (term, meaning) = self.term(word)?;
             operands.push(*term);
-            match meaning.clone() {
+            match meaning {
                 Meaning::Unknown => {}
-                Meaning::Formula(literal) => formulas.push(literal),
+                Meaning::Formula(literal) => formulas.push(literal.clone()),
                 Meaning::Number(value, is_defined) => {
-                    self.budget.spend(20 * value.0.len() as u64)?;
-                    values.push(value);
-                    conditions.push(is_defined);
+                    self.budget.spend(value.size())?;
+                    values.push(value.clone());
+                    conditions.push(is_defined.clone());
                 }
             }
         }

@@ -134,6 +134,7 @@ impl Context {
         if rule == "trusted" {
             return trusted_kind(words).map(Some);
         }
+        require(rule == "given" || crate::rules::NAMES.contains(&rule), "there is no such rule")?;
         self.assuming(assumptions, |context| match rule {
             "given" => context.contradict_hypothesis(words, obligations),
             _ => crate::rules::apply(context, rule, words),

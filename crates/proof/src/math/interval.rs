@@ -56,6 +56,11 @@ impl Interval {
         Interval([end(false), end(true)])
     }
 
+    /// The work of an operation on it.
+    pub fn size(&self) -> u64 {
+        10 + self.0.iter().flatten().map(|end| super::budget::length(&end.value)).sum::<u64>()
+    }
+
     pub fn is_empty(&self) -> bool {
         self.is_below(self)
     }

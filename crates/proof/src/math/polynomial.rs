@@ -1,13 +1,13 @@
 //! Sparse polynomials. Their terms are ordered by their youngest variables, so replacing a variable by older ones makes
 //! only terms that come earlier.
 
-use std::cell::Cell;
 use std::collections::BTreeMap;
 use std::collections::btree_map::Entry;
 
 use rug::Rational;
 use smallvec::{SmallVec, smallvec};
 
+use super::budget::{Budget, length};
 use crate::{Checked, require};
 
 /// The place of a numeric variable among those of its context.
@@ -15,21 +15,6 @@ pub type Var = usize;
 
 /// Descending by variable, with positive exponents.
 pub type Monomial = SmallVec<[(Var, u32); 2]>;
-
-/// The work that one step may take, so that a wrong proof cannot hang the checker.
-#[derive(Default)]
-pub struct Budget(Cell<u64>);
-
-impl Budget {
-    pub fn renew(&self) {
-        self.0.set(1 << 28);
-    }
-
-    pub fn spend(&self, work: u64) -> Checked<()> {
-        self.0.set(self.0.get().checked_sub(work).ok_or("the step is too large to check")?);
-        Ok(())
-    }
-}
 
 /// No coefficient is 0.
 #[derive(Clone, Default, PartialEq)]
@@ -44,10 +29,6 @@ fn product(left: &Monomial, right: &Monomial) -> Checked<Monomial> {
         }
     }
     Ok(total)
-}
-
-fn length(value: &Rational) -> u64 {
-    u64::from(value.numer().significant_bits() / 16) + u64::from(value.denom().significant_bits() / 16)
 }
 
 impl Polynomial {
@@ -115,6 +96,11 @@ impl Polynomial {
             let square = so_far.times(&so_far, budget)?;
             if exponent >> bit & 1 == 1 { square.times(self, budget) } else { Ok(square) }
         })
+    }
+
+    /// The work of copying it.
+    pub fn size(&self) -> u64 {
+        self.0.iter().map(|(monomial, coefficient)| 20 + monomial.len() as u64 + length(coefficient)).sum()
     }
 
     pub fn constant_part(&self) -> Rational {

@@ -46,7 +46,7 @@ pub fn refute(context: &Context, words: &mut Words) -> Checked<()> {
     loop {
         let place = derivation.facts.len();
         let fact = derivation.derive(words).map_err(|message| format!("fact {place}: {message}"))?;
-        context.budget.spend(20 * fact.0.0.len() as u64)?;
+        context.budget.spend(fact.0.size())?;
         match words.optional() {
             Some(";") => derivation.facts.push(fact),
             Some(_) => return Err("expected ';'".into()),
@@ -60,7 +60,8 @@ pub fn refute(context: &Context, words: &mut Words) -> Checked<()> {
 
 impl Derivation<'_> {
     fn fact(&self, word: &str) -> Checked<&Fact> {
-        self.facts.get(natural(word)?).ok_or_else(|| "expected an earlier fact".into())
+        let fact = self.facts.get(natural(word)?).ok_or("expected an earlier fact")?;
+        self.context.budget.spend(fact.0.size() / 4).map(|()| fact)
     }
 
     fn derive(&self, words: &mut Words) -> Checked<Fact> {
@@ -111,7 +112,10 @@ impl Derivation<'_> {
                 }
                 Ok((polynomial, sign))
             }
-            "round" => Ok(self.round(self.fact(words.next()?)?.clone())),
+            "round" => {
+                let fact = self.fact(words.next()?)?;
+                budget.spend(fact.0.size() / 20 * fact.0.0.len() as u64).map(|()| self.round(fact.clone()))
+            }
             "order" => self.order([context.variable(words.next()?)?, context.variable(words.next()?)?], words.next()?),
             _ => Err("there is no such operation".into()),
         }
@@ -206,6 +210,7 @@ impl Derivation<'_> {
         let (constant, range) = (rest.as_constant(), self.context.state.range(operand).intersect(&curve.domain()));
         let constant = Interval::point(constant.ok_or("expected a curve and a line")?);
         require(!range.is_empty(), "the function is undefined")?;
+        self.context.budget.spend(2000 + range.size())?;
         Ok(curve.deviation(&slope, &range).scaled(&weight).plus(&constant))
     }
 

@@ -10,6 +10,8 @@ use crate::math::Interval;
 use crate::text::{Words, named};
 use crate::{Checked, require};
 
+pub const NAMES: [&str; 5] = ["resolve", "gate", "sum", "algebra", "affine"];
+
 pub fn apply(context: &mut Context, rule: &str, words: &mut Words) -> Checked<()> {
     match rule {
         "resolve" => resolve(context, words),
@@ -26,6 +28,7 @@ fn resolve(context: &mut Context, words: &mut Words) -> Checked<()> {
     while let Some(hint) = words.optional() {
         let forced = if hint.starts_with('c') {
             let clause = named(hint, 'c', &context.clauses)?;
+            context.budget.spend(clause.len() as u64)?;
             let mut open = clause.iter().filter(|literal| context.state.value(literal) != Some(false));
             match (open.next(), open.next()) {
                 (last, None) => last.unwrap_or(&Literal::FALSE).clone(),

@@ -15,6 +15,8 @@ fn is_refuted(context: &Context, var: Var) -> bool {
 }
 
 pub fn refute(context: &mut Context, var: Var) -> Checked<()> {
+    let is_curve = matches!(context.definitions[var], Definition::Curve { .. });
+    context.budget.spend(if is_curve { 500 } else { 20 })?;
     if is_refuted(context, var) {
         return Ok(());
     }
