@@ -37,6 +37,9 @@ pub fn check(
     let world = isat3_crun::World::new(program, &flow, ranges);
     let mut questions = Questions::new(&world, stop);
     while let Some(label) = file.next_label()? {
+        if stop.is_due() {
+            return Err(file.error("the check was stopped"));
+        }
         let unfinished = label.strip_prefix(writing::UNFINISHED);
         match questions.pose(unfinished.unwrap_or(&label)).map_err(|complaint| file.error(complaint))? {
             Some(_) if unfinished.is_some() => *examination.trusted.entry("unfinished".into()).or_default() += 1,

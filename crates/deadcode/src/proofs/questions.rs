@@ -119,7 +119,8 @@ impl<'a> Questions<'a> {
 
     fn conclude(&mut self, block: usize) -> Result<(), &'static str> {
         self.close_translation();
-        let is_plain = self.world.program.blocks.get(block).ok_or(MISMATCH)?.obstacle.is_none();
+        let program = self.world.program;
+        let is_plain = program.blocks.get(block).ok_or(MISMATCH)?.obstacle.is_none() && program.is_analysed[block];
         // After a stray write any code may run.
         let mut groups = self.groups.iter().zip(&self.is_within_bounds);
         let may_stray = groups.any(|(group, is_within)| !is_within && group.blocks.binary_search(&block).is_ok());
@@ -130,16 +131,20 @@ impl<'a> Questions<'a> {
         Ok(())
     }
 
-    /// Can the bounds hold of all copies, and one fail of an arrival?
+    /// Can one fail of an arrival, while all hold of the copies?
+    ///
+    /// The state before the first call rests on no copy. Without that base, bounds that contradict each other would pass.
     fn invariants(&mut self, words: &[&str]) -> Option<Subject> {
         let harness = &mut self.translation.as_mut()?.harness;
         let bounds: Vec<Bound> = words.iter().map(|word| Bound::read(word, harness)).collect::<Option<_>>()?;
         let Harness { terms, cuts, .. } = harness;
         let kept: Vec<Term> = bounds.iter().map(|bound| bound.holds_of_all(terms, &cuts[bound.cut].arrivals)).collect();
-        let mut conjuncts: Vec<Term> =
+        let assumed: Vec<Term> =
             bounds.iter().map(|bound| bound.holds_of_all(terms, &cuts[bound.cut].copies)).collect();
-        let all_kept = terms.and(&kept);
-        conjuncts.push(terms.not(all_kept));
+        let between_calls = bounds.iter().filter(|bound| bound.cut == 0);
+        let base: Vec<Term> = between_calls.map(|bound| bound.holds_of_all(terms, &cuts[0].arrivals[..1])).collect();
+        let [base, assumed, kept] = [base, assumed, kept].map(|formulas| terms.and(&formulas));
+        let conjuncts = [terms.implies(base, assumed), terms.not(kept)];
         let subject = formula(Query::new(harness, &conjuncts, None));
         bounds.iter().for_each(|bound| _ = bound.note(&mut harness.terms, &mut harness.facts, &harness.cuts));
         Some(subject)
@@ -160,5 +165,45 @@ impl<'a> Questions<'a> {
             (find::state_after(&mut Machine::new(self.world), harness, None)?, harness.terms.clone());
         let problem = Problem::System(sequences::system(harness, &mut terms, probes, &state)?);
         Some(Subject { terms, problem, depths: None })
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use isat3_solver::{Answer, Options, Solver};
+
+    use super::*;
+
+    #[test]
+    fn invariants_must_hold_of_the_initial_state() {
+        let file = tempfile::Builder::new().suffix(".c").tempfile().unwrap();
+        std::fs::write(&file, "static int g = 0; int f(void) { if (g == 5) return 7; g = 5; return 0; }").unwrap();
+        let unit = isat3_c::Unit { path: file.path().into(), ..Default::default() };
+        let program = isat3_c::read(&[unit], &[], &|| false).unwrap();
+        let (flow, ranges, stop) =
+            (isat3_c::flow::Flow::of(&program, &|| false).unwrap(), Default::default(), Stop::default());
+        let world = World::new(&program, &flow, &ranges);
+        for (bounds, are_invariant) in [
+            ("0:0:at-least:0 0:0:at-most:5", true),
+            ("0:0:at-most:0 0:0:at-least:1", false),
+            ("0:0:at-least:9999999999", false),
+            ("0:0:at-least:5", false),
+        ] {
+            let mut questions = Questions::new(&world, &stop);
+            questions.pose("translation 0 0").unwrap();
+            let Ok(Some(Subject { terms, problem: Problem::Formula(formula), .. })) =
+                questions.pose(&format!("invariants {bounds}"))
+            else {
+                panic!("{bounds}")
+            };
+            let mut solver = Solver::new(Options::default());
+            formula.variables.iter().for_each(|&variable| solver.declare(&terms, variable));
+            solver.assert(&terms, formula.constraint);
+            assert_eq!(
+                matches!(solver.solve(&terms, &[], &stop, None), Answer::Unsatisfiable),
+                are_invariant,
+                "{bounds}"
+            );
+        }
     }
 }
