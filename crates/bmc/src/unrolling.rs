@@ -39,6 +39,14 @@ impl Unrolling {
         }
     }
 
+    /// The variables of each step, and the constraints on a trace of exactly so many transitions.
+    pub fn trace_of_depth(&mut self, terms: &mut Terms, depth: usize) -> (Vec<Vec<Term>>, Vec<Term>) {
+        let mut constraints = vec![self.system.init];
+        constraints.extend((0..depth).map(|step| self.transition(terms, step)));
+        constraints.push(self.at(terms, self.system.target, depth));
+        (self.frames[..=depth].to_vec(), constraints)
+    }
+
     /// A formula over one state, read at `step`.
     pub fn at(&mut self, terms: &mut Terms, formula: Term, step: usize) -> Term {
         let mut images = self.images(terms, step);

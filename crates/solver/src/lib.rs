@@ -76,6 +76,7 @@ pub use isat3_tuning::Tuning;
 pub use naming::with_names;
 pub use proof::{Premises, ProofText, ProofWriter};
 
+pub use search::Split;
 pub use solver::Solver;
 pub use stack::Stack;
 pub use statistics::Statistics;

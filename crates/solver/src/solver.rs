@@ -10,6 +10,7 @@ use crate::answer::Answer;
 use crate::control::{Halt, Options};
 use crate::portfolio::{Jobs, Query};
 use crate::proof::ProofWriter;
+use crate::search::Split;
 use crate::statistics::Statistics;
 
 pub struct Solver {
@@ -79,6 +80,19 @@ impl Solver {
             Ok(state) => writer.write(terms, state, goal),
             Err(excuse) => writer.trust(terms, goal, excuse),
         }
+    }
+
+    /// Divides the solutions of the assertions into at most so many cubes. Only formulas that `may_split` are split on.
+    pub fn cubes(
+        &mut self,
+        terms: &Terms,
+        ways: usize,
+        may_split: &dyn Fn(Term) -> bool,
+        stop: &Stop,
+    ) -> Vec<Vec<(Split, bool)>> {
+        let claim = Claim { terms, variables: &self.variables, constraints: &self.assertions, stop };
+        let search = self.jobs.main_search(&Query { claim, asserted: self.assertions.len(), halt: &Halt::new(stop) });
+        search.cubes(ways, may_split, &|| stop.is_due())
     }
 
     /// The assertions, with their signs, that the refutation uses and the writer has no hypothesis for.

@@ -31,6 +31,12 @@ table! {
     /// That multiple. The second search exceeds the first by at most ten times `checkable_work`.
     checkable_factor: u64 = 4, 1..=100;
 
+    // Cubes.
+    /// A division tries both sides of so many of the most active formulas.
+    probed_formulas: usize = 16, 1..=1000;
+    /// A formula with less than this share of the highest activity comes after the bounds of numbers.
+    least_split_activity: f64 = 0.01, 0.0..=1.0;
+
     // Engines.
     /// The work of the leading engine's turn, and so the most between two looks at the clock.
     turn: u64 = 100_000, 300..=10_000_000;

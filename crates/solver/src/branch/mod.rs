@@ -15,5 +15,5 @@ pub use float_split::FloatSplit;
 pub use influence::WeighedContraction;
 pub use integer::IntegerBranch;
 pub use lattice::Lattice;
-pub use real_split::RealSplit;
+pub use real_split::{RealSplit, best_split};
 pub use set_aside::SetAside;

@@ -6,7 +6,7 @@ use isat3_tuning::Tuning;
 use crate::cdcl::Trail;
 use crate::inference::Conflict;
 use crate::literal::{Bound, Kind, NumVar, Premise};
-use crate::plan::Plan;
+use crate::plan::{Formula, Plan};
 use crate::state::State;
 use crate::technique::{Context, Effect, Goal, SplitHint, Technique};
 
@@ -28,6 +28,19 @@ impl Technique for RealSplit {
             None => Effect::Nothing,
         })
     }
+}
+
+/// Among these variables, preferring those that the others are computed from.
+pub fn best_split(context: &mut Context, variables: impl Iterator<Item = NumVar> + Clone) -> Option<Bound> {
+    let Context { state, plan, split_hints, minimum_width, .. } = context;
+    plan.update(state);
+    split_hints.resize(state.trail.numeric_count(), SplitHint::default());
+    let chooser = Chooser { minimum_width: *minimum_width, hints: split_hints, tuning: state.tuning };
+    let is_root =
+        |var: &NumVar| plan.place(*var).is_some_and(|place| matches!(plan.steps[place].formula, Formula::Root));
+    let split =
+        chooser.best(&state.trail, variables.clone().filter(is_root)).or_else(|| chooser.best(&state.trail, variables));
+    split.map(|split| split.bound)
 }
 
 struct Split {

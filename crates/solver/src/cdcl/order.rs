@@ -51,6 +51,10 @@ impl Order {
         self.activity[var.index()]
     }
 
+    pub fn highest_activity(&self) -> f64 {
+        self.activity.iter().copied().fold(0.0, f64::max)
+    }
+
     pub fn saved_phase(&self, var: BoolVar) -> Lit {
         var.lit(self.phase[var.index()])
     }

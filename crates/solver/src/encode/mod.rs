@@ -71,6 +71,17 @@ impl Encoder {
         self.variables.iter().map(|(&term, &handle)| (term, handle))
     }
 
+    /// The Boolean variables and the shared formulas, each with its literal.
+    pub fn formulas(&self) -> impl Iterator<Item = (Term, Lit)> {
+        let declared = self
+            .variables()
+            .filter_map(|(term, handle)| if let Handle::Bool(lit) = handle { Some((term, lit)) } else { None });
+        let shared = self.encoded.iter().filter_map(|(&term, value)| {
+            if let Encoded::Formula(formula) = value { Some((term, formula.as_literal()?)) } else { None }
+        });
+        declared.chain(shared)
+    }
+
     pub fn handle(&self, variable: Term) -> Option<Handle> {
         self.variables.get(&variable).copied()
     }

@@ -7,7 +7,7 @@ use super::turns::{Finding, Portfolio};
 use crate::answer::Answer;
 use crate::control::{Method, Options, Proofs};
 use crate::journal::Excuse;
-use crate::search::Exchange;
+use crate::search::{Exchange, Search};
 use crate::state::State;
 use crate::statistics::Statistics;
 
@@ -34,6 +34,10 @@ impl Jobs {
         let mut total = Statistics::default();
         self.portfolios.iter().for_each(|portfolio| total.absorb(&portfolio.statistics()));
         total
+    }
+
+    pub fn main_search(&mut self, query: &Query) -> &mut Search {
+        self.portfolios[0].main_search(query)
     }
 
     pub fn evidence(&self, job: usize) -> Result<&State, Excuse> {

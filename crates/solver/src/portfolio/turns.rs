@@ -93,6 +93,12 @@ impl Portfolio {
         total
     }
 
+    /// The search that knows the problem's kind and bounds, once it has been told all of the query.
+    pub fn main_search(&mut self, query: &Query) -> &mut Search {
+        self.main.start(query);
+        &mut self.main.search
+    }
+
     /// After a refutation, that of the engine which found it.
     pub fn evidence(&self) -> Result<&State, Excuse> {
         self.others[self.refuter as usize].as_deref().unwrap_or(&self.main).evidence()
