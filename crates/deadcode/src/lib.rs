@@ -30,6 +30,8 @@ pub struct Request<'a> {
     pub ranges: &'a isat3_c::ir::Ranges,
     /// If proofs are wanted, the time limit for writing them.
     pub proof_time: Option<Option<std::time::Duration>>,
+    /// Only the groups of entries whose place leaves the first remainder by the second. A block is dead if it is so in every share.
+    pub share: [usize; 2],
     pub options: &'a Options,
     pub stop: &'a Stop,
     /// It is told how many blocks are decided, and how many there are.
@@ -54,7 +56,7 @@ pub struct Cause {
     pub holds: bool,
 }
 
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, Default, PartialEq)]
 pub struct Witness {
     /// The last of them reaches the block.
     pub calls: Vec<Call>,
@@ -75,6 +77,11 @@ pub struct Findings {
     pub statuses: Vec<Status>,
     /// The labels and texts of a proof file, if one is asked for and a block is dead.
     pub proofs: Vec<(String, String)>,
+}
+
+/// How many groups of entries cannot affect each other. Nothing if the time runs out.
+pub fn count_groups(program: &Program, stop: &Stop) -> Option<usize> {
+    Some(group::groups(program, &isat3_c::flow::Flow::of(program, &|| stop.is_due())?).len())
 }
 
 pub fn analyse(program: &Program, request: &Request) -> Findings {

@@ -114,8 +114,12 @@ pub fn run(world: &World, request: &Request) -> Findings {
         unrefuted: program.blocks.iter().map(|_| AtomicUsize::new(0)).collect(),
         decided: AtomicUsize::new(0),
     };
-    let mut campaigns: Vec<Campaign> =
-        groups(program, world.flow).into_iter().map(|group| Campaign::new(&board, group, &callable)).collect();
+    let mut campaigns: Vec<Campaign> = groups(program, world.flow)
+        .into_iter()
+        .skip(request.share[0])
+        .step_by(request.share[1])
+        .map(|group| Campaign::new(&board, group, &callable))
+        .collect();
     board.unrefuted.iter().filter(|groups| groups.load(Relaxed) == 0).for_each(|_| board.count_decided());
     for round in (0..ROUNDS).take_while(|_| !board.stop.is_due()) {
         let mut active: Vec<&mut Campaign> =

@@ -22,6 +22,7 @@ mod vocabulary;
 mod writer;
 
 use isat3_term::{Problem, Term, Terms};
+use rug::Rational;
 
 pub use diagnostic::Diagnostic;
 pub use encoding::decode;
@@ -58,8 +59,26 @@ pub struct Constraints {
 
 /// Reads a whole file, up to its first error.
 pub fn read(text: &str, dialect: Dialect, terms: &mut Terms) -> Result<Model, Diagnostic> {
+    read_with(text, dialect, &[], terms)
+}
+
+/// The same, with other values for some defines of constant numbers.
+pub fn read_with(
+    text: &str,
+    dialect: Dialect,
+    parameters: &[(String, Rational)],
+    terms: &mut Terms,
+) -> Result<Model, Diagnostic> {
     let mut scope = Scope::default();
+    scope.overrides = parameters.iter().map(|(name, value)| (name.clone(), terms.number(value))).collect();
     let ((mut problem, steering), warnings) = Parser::run(text, dialect, &mut scope, terms, Parser::file)?;
+    if let Some(name) = scope.overrides.keys().next() {
+        return Err(Diagnostic::at(
+            1,
+            1,
+            &format!("the model has no 'define {} = ...;' for this parameter", name.escape_debug()),
+        ));
+    }
     let flows = match &mut problem {
         Problem::System(system) => lower_flows(system, &scope, terms).expect("the parser has checked TRANS"),
         Problem::Formula(_) => Flows::default(),

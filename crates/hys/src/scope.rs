@@ -32,6 +32,8 @@ pub struct Scope {
     names: FxHashMap<Box<str>, Meaning>,
     variables: Vec<StateVariable>,
     pub(crate) constants: Constants,
+    /// The values that defines get in place of their own, until they are met.
+    pub(crate) overrides: BTreeMap<String, Term>,
     /// By position in `variables`.
     pub(crate) motions: BTreeMap<usize, Motion>,
 }
@@ -69,6 +71,12 @@ impl Scope {
     /// The variables that occur only in differential equations and flow invariants.
     pub fn flow_terms(&self) -> impl Iterator<Item = Term> {
         self.motions.values().flat_map(|motion| [motion.moment, motion.derivative])
+    }
+
+    /// What stands for the variable at this position during a flow, and for its derivative.
+    pub fn flow_variables(&mut self, position: usize, terms: &mut Terms) -> [Term; 2] {
+        let motion = self.motion(position, terms);
+        [motion.moment, motion.derivative]
     }
 
     /// Moves the scope to another arena.

@@ -6,7 +6,7 @@
 //! define    = "define" name "=" expression ";"
 //! ```
 
-use isat3_term::{Formula, Op, Problem, System, Term};
+use isat3_term::{Formula, Op, Problem, Sort, System, Term};
 
 use super::{Parsed, Parser};
 use crate::Steering;
@@ -84,8 +84,19 @@ impl Parser<'_> {
         let name = self.new_name()?;
         self.expect(TokenKind::Infix(Infix::Equal), "'='", "write 'define name = value;'")?;
         self.saw_prime = false;
-        let term = self.expression()?.term;
+        let mut term = self.expression()?.term;
         self.end_statement()?;
+        if let Some(value) = self.scope.overrides.remove(name.text) {
+            if matches!(self.terms.sort(term), Sort::Bool | Sort::Float(_))
+                || !self.terms.variables_in(&[term]).is_empty()
+            {
+                return Err(Fault::new(
+                    name.start,
+                    format!("{} is no constant number, so it cannot be a parameter", quote(name.text)),
+                ));
+            }
+            term = value;
+        }
         if self.scope.bind(name.text, Meaning::Define { term, has_prime: self.saw_prime }) {
             Ok(())
         } else {

@@ -72,7 +72,7 @@ impl Elaborator {
     }
 
     /// Those among the variables, each after its base and its exponent.
-    fn powers(&self, variables: &[Term]) -> Vec<[Term; 3]> {
+    pub fn powers(&self, variables: &[Term]) -> Vec<[Term; 3]> {
         let operation = |&power: &Term| {
             let application = Some(&self.unspecified.get(&power)?.application).filter(|it| it.function == POWER)?;
             Some([application.arguments[0].term, application.arguments[1].term, power])
