@@ -128,6 +128,36 @@ fn a_block_is_dead_only_if_all_its_ways_are_refuted() {
 }
 
 #[test]
+fn a_block_that_no_entry_leads_to_is_not_proved_dead() {
+    let source = "int other(int a) { return a; } int f(int a) { return a; }";
+    for block in 0..2 {
+        let proof = format!("isat3-proof 1\nproof dead {block}\ndone\n");
+        assert_rejected(check(source, &["--dead-code", "--entry", "f"], proof), "do not show that this block is dead");
+    }
+}
+
+#[test]
+fn a_clause_that_was_not_understood_voids_a_proof_of_the_others() {
+    use isat3::{proof::check_script, smtlib::OnError};
+    let proof = prove(HORN, &["--smt2"]);
+    let check = |script: &str| {
+        check_script(
+            script.as_bytes(),
+            OnError::Continue,
+            "proof",
+            proof.as_bytes(),
+            &Default::default(),
+            &Default::default(),
+        )
+    };
+    assert!(check(HORN).is_ok());
+    let nonlinear = "(assert (forall ((x Int) (y Int)) (=> (and (P x) (P y)) (P (- x y 10))))) (check-sat)";
+    assert!(
+        check(&HORN.replace("(check-sat)", nonlinear)).unwrap_err().to_string().contains("does not get to this check")
+    );
+}
+
+#[test]
 fn trusted_steps_are_counted_by_kind() {
     let floats = "(declare-const x Float32) (assert (fp.lt (fp.add RNE x x) x)) (assert (fp.gt x ((_ to_fp 8 24) RNE 1.0))) (check-sat)";
     let checked = check(floats, &["--smt2"], prove(floats, &["--smt2"]));

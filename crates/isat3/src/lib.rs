@@ -19,9 +19,12 @@
 
 #![warn(missing_docs)]
 
+mod command_line;
 mod course;
 pub mod dead_code;
 mod diagnostic;
+#[doc(hidden)]
+pub mod frontend;
 mod irrational;
 mod model;
 mod number;

@@ -76,10 +76,23 @@ impl Model {
 
     /// Reads a model from `source`, which diagnostics call `name`.
     pub fn read(name: &str, source: impl Read, syntax: Syntax) -> Result<Self, Diagnostic> {
+        Self::read_with(name, source, syntax, &[])
+    }
+
+    /// With fractions in place of some defines. It is no public API.
+    #[doc(hidden)]
+    pub fn read_with(
+        name: &str,
+        source: impl Read,
+        syntax: Syntax,
+        parameters: &[(String, String)],
+    ) -> Result<Self, Diagnostic> {
         let text = read_text(name, source)?;
+        let parameters = parameters.iter().map(|(name, value)| Ok((name.clone(), crate::session::fraction(value)?)));
+        let parameters = parameters.collect::<Result<Vec<_>, Diagnostic>>()?;
         let mut terms = Terms::new();
         let dialect = Dialect { extended: syntax == Syntax::Extended };
-        let parsed = with_default_floats(|_| isat3_hys::read(&text, dialect, &mut terms))
+        let parsed = with_default_floats(|_| isat3_hys::read_with(&text, dialect, &parameters, &mut terms))
             .map_err(|error| Diagnostic::in_file(name, &error))?;
         log::debug!("read {} bytes into {} terms", text.len(), terms.len());
         let warnings = parsed.warnings.iter().map(|warning| Diagnostic::in_file(name, warning)).collect();

@@ -101,13 +101,7 @@ fn unrolled_script(model: &Model, depth: usize) -> String {
     let mut terms = model.terms.clone();
     let (steps, constraints): (Vec<Vec<Term>>, Vec<Term>) = match &model.problem {
         Problem::Formula(formula) => (vec![formula.variables.clone()], terms.conjuncts(formula.constraint)),
-        Problem::System(system) => {
-            let mut unrolling = Unrolling::new(system);
-            let mut constraints = vec![system.init];
-            constraints.extend((0..depth).map(|step| unrolling.transition(&mut terms, step)));
-            constraints.push(unrolling.at(&mut terms, system.target, depth));
-            ((0..=depth).map(|step| unrolling.frame(&mut terms, step).to_vec()).collect(), constraints)
-        }
+        Problem::System(system) => Unrolling::new(system).trace_of_depth(&mut terms, depth),
     };
     // The suffix also keeps names apart from SMT-LIB's own.
     let name = |step: usize, variable: Term| {

@@ -161,25 +161,25 @@ impl Solver {
         closed.extend(trace_depth.filter(|_| verdict != Verdict::Candidate));
         let is_open = |depth: &usize| verdict != Verdict::Safe && !closed.contains(depth);
         let open_depths = (depths.start..=report.depth).filter(is_open).collect();
-        let columns = shown.iter().map(|state| column(terms, state.current, state.next.is_some()));
-        let columns = columns.chain(self.model.locations.iter().flatten().map(Column::of_locations)).collect();
         let depth = trace_depth.or(Some(report.depth));
-        let outcome = Outcome {
-            verdict: verdict.of_system(),
-            depth,
-            open_depths,
-            columns,
-            course: trace_depth.map(|_| Course::new(terms, system, self.model.clock).into()),
-            rows,
-            statistics: report.statistics,
-            invariant,
-            caveat,
-            ran_out_of_memory: false,
-            proof: None,
-            certification: None,
-        };
-        (outcome, report.proof)
+        let outcome = trace_outcome(&self.model, system, verdict.of_system(), rows, report.statistics);
+        (Outcome { depth, open_depths, invariant, caveat, ..outcome }, report.proof)
     }
+}
+
+/// Without rows there is no trace, and no depth.
+pub(crate) fn trace_outcome(
+    model: &Model,
+    system: &System,
+    verdict: Verdict,
+    rows: Vec<Vec<Enclosure>>,
+    statistics: Statistics,
+) -> Outcome {
+    let (shown, depth) = (&system.variables[..system.variables.len() - model.hidden], rows.len().checked_sub(1));
+    let columns = shown.iter().map(|state| column(&model.terms, state.current, state.next.is_some()));
+    let columns = columns.chain(model.locations.iter().flatten().map(Column::of_locations)).collect();
+    let course = depth.map(|_| Course::new(&model.terms, system, model.clock).into());
+    Outcome { verdict, depth, columns, course, rows, ..formula_outcome(&model.terms, &[], Answer::Unknown, statistics) }
 }
 
 pub(crate) fn formula_outcome(terms: &Terms, variables: &[Term], answer: Answer, statistics: Statistics) -> Outcome {

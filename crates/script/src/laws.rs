@@ -20,17 +20,22 @@ struct Overload {
     sorts: Vec<Type>,
 }
 
+impl Overload {
+    fn of(Application { function, arguments, ty, .. }: &Application) -> Overload {
+        Overload { name: function, sorts: arguments.iter().map(|argument| argument.ty).chain([*ty]).collect() }
+    }
+}
+
 /// Those of the variables that are unspecified results and may be in use at `point`.
 pub fn cases(elaborator: &mut Elaborator, variables: &[Term], point: &Assignment) -> Vec<(Term, Case)> {
     let results: Vec<Term> = variables.iter().copied().filter(|it| elaborator.unspecified.contains_key(it)).collect();
     let parts: Vec<Term> = results.iter().flat_map(|&result| elaborator.parts(result)).collect();
     let mut values = isat3_certify::evaluate(&elaborator.fold.terms, point, &parts).into_iter();
     let cases = results.into_iter().filter_map(|result| {
-        let Application { function, arguments, ty, .. } = &*elaborator.unspecified[&result].application;
+        let application @ Application { arguments, .. } = &*elaborator.unspecified[&result].application;
         let values = values.by_ref().take(arguments.len() + 1);
         let point: Vec<_> = values.map(|value| value.map(|value| elaborator.fold.terms.constant(&value))).collect();
-        let function =
-            Overload { name: function, sorts: arguments.iter().map(|argument| argument.ty).chain([*ty]).collect() };
+        let function = Overload::of(application);
         (point[arguments.len()] != Some(elaborator.fold.no)).then_some((result, Case { function, point }))
     });
     cases.collect()
@@ -54,6 +59,22 @@ pub fn broken_laws(elaborator: &mut Elaborator, variables: &[Term], point: &Assi
     let truths = isat3_certify::evaluate(&elaborator.fold.terms, point, &laws);
     let broken = laws.into_iter().zip(truths).filter(|(_, truth)| *truth != Some(Value::Bool(true)));
     Some(broken.map(|(law, _)| law).collect())
+}
+
+/// The law for each pair of results. Nothing if there are too many, or powers, which no finite set of lemmas settles.
+pub fn all_laws(elaborator: &mut Elaborator, variables: &[Term]) -> Option<Vec<Term>> {
+    const MOST_RESULTS: usize = 100;
+    let results: Vec<Term> = variables.iter().copied().filter(|it| elaborator.unspecified.contains_key(it)).collect();
+    (results.len() <= MOST_RESULTS && elaborator.powers(variables).is_empty()).then_some(())?;
+    let functions: Vec<Overload> =
+        results.iter().map(|result| Overload::of(&elaborator.unspecified[result].application)).collect();
+    let pairs = (0..results.len()).flat_map(|second| (0..second).map(move |first| (first, second)));
+    Some(
+        pairs
+            .filter(|&(a, b)| functions[a] == functions[b])
+            .map(|(a, b)| law(elaborator, results[a], results[b]))
+            .collect(),
+    )
 }
 
 fn law(elaborator: &mut Elaborator, first: Term, second: Term) -> Term {

@@ -19,7 +19,7 @@ use std::time::Duration;
 use isat3_bmc::Depths;
 use isat3_solver::{Options, Statistics, Stop};
 
-pub use proofs::Referee;
+pub use proofs::{Examined, Referee};
 
 pub struct Script {
     pub options: Options,

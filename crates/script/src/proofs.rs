@@ -1,19 +1,21 @@
 //! What happens to the proofs of a script's checks.
 
 use isat3_proof::{Subject, formula_of};
+use isat3_smtlib::Dialect;
 use isat3_solver::ProofText;
 use isat3_systems::horn::Encoding;
 use isat3_term::{Formula, Problem, Term};
 
 use crate::assertions::Dependencies;
 use crate::interpreter::{Interpreter, LastCheck};
+use crate::laws::all_laws;
 
 /// Checks are numbered from 1, in the order of the commands.
 pub trait Referee: Send {
     /// If so, nothing is solved, and each check only comes to `examine`.
     fn only_examines(&self) -> bool;
 
-    fn examine(&mut self, check: usize, subject: &mut dyn FnMut() -> Subject);
+    fn examine(&mut self, number: usize, check: &mut Examined);
 
     /// The error is why the answer must be withdrawn. Otherwise there may be a remark.
     fn receive(
@@ -22,6 +24,34 @@ pub trait Referee: Send {
         proof: ProofText,
         subject: &mut dyn FnMut() -> Subject,
     ) -> Result<Option<String>, String>;
+}
+
+/// A check that is not solved.
+pub struct Examined<'a, 'b> {
+    interpreter: &'a mut Interpreter<'b>,
+    assumed: &'a [Term],
+}
+
+impl Examined<'_, '_> {
+    pub fn subject(&mut self) -> Subject {
+        let interpreter = &mut *self.interpreter;
+        let problem = match interpreter.elaborator.dialect {
+            Dialect::Horn => {
+                Problem::System(Encoding::new(&mut interpreter.elaborator, &interpreter.assertions.clauses).system)
+            }
+            _ => Problem::Formula(interpreter.stated_formula(self.assumed)),
+        };
+        Subject { terms: interpreter.elaborator.fold.terms.clone(), problem, depths: None }
+    }
+
+    /// With the laws that make unspecified results functions, and whether each solution is then one of the script.
+    pub fn with_laws(&mut self) -> (Subject, bool) {
+        let variables = self.interpreter.stated_formula(self.assumed).variables;
+        let laws = all_laws(&mut self.interpreter.elaborator, &variables);
+        let is_exact = laws.is_some() && self.interpreter.assertions.loss.is_none();
+        let assumed = &[self.assumed, &laws.unwrap_or_default()].concat();
+        (Examined { interpreter: self.interpreter, assumed }.subject(), is_exact)
+    }
 }
 
 impl Interpreter<'_> {
@@ -36,15 +66,10 @@ impl Interpreter<'_> {
     /// Returns whether the check is done with.
     pub fn examine_instead(&mut self, assumed: &[Term]) -> bool {
         let Some(referee) = self.referee.take_if(|referee| referee.only_examines()) else { return false };
-        referee.examine(self.checks, &mut || {
-            let problem = match self.elaborator.dialect {
-                isat3_smtlib::Dialect::Horn => {
-                    Problem::System(Encoding::new(&mut self.elaborator, &self.assertions.clauses).system)
-                }
-                _ => Problem::Formula(self.stated_formula(assumed)),
-            };
-            Subject { terms: self.elaborator.fold.terms.clone(), problem, depths: None }
-        });
+        // Fewer assertions that are unsat still prove the script unsat, but fewer clauses that are sat prove nothing.
+        if self.elaborator.dialect != Dialect::Horn || self.assertions.loss.is_none() {
+            referee.examine(self.checks, &mut Examined { interpreter: self, assumed });
+        }
         self.referee = Some(referee);
         true
     }

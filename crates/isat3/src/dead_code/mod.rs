@@ -6,6 +6,7 @@ mod excuses;
 mod inputs;
 mod project;
 mod proofs;
+mod shares;
 
 use std::path::Path;
 
@@ -57,8 +58,14 @@ impl Analysis {
             let stop = settings.stop_from_now(interrupt);
             let (program, ranges) = project.read(&stop)?;
             let proof_time = (settings.writes_proofs || settings.certifies).then_some(settings.time_limit);
-            let request =
-                Request { ranges: &ranges, proof_time, options: &settings.options, stop: &stop, progress: &progress };
+            let request = Request {
+                ranges: &ranges,
+                proof_time,
+                share: project.share.unwrap_or([0, 1]),
+                options: &settings.options,
+                stop: &stop,
+                progress: &progress,
+            };
             let isat3_deadcode::Findings { mut statuses, proofs } = isat3_deadcode::analyse(&program, &request);
             let ran_out_of_memory = stop.reached() == Some(Limit::Memory);
             let mut proof = (!proofs.is_empty()).then(|| crate::proof::file_of(proofs));
@@ -98,16 +105,7 @@ impl Analysis {
 
     /// By file and first line, and on one line the smaller block first.
     pub fn blocks(&self) -> Vec<Block> {
-        let Program { blocks, is_analysed, .. } = &self.program;
-        let mut order: Vec<usize> = (0..blocks.len()).filter(|&index| is_analysed[index]).collect();
-        let mut nesting = Vec::new();
-        // A block comes after its parent.
-        blocks.iter().for_each(|block| nesting.push(block.parent.map_or(0, |parent| nesting[parent] + 1)));
-        order.sort_by_key(|&index| {
-            let isat3_c::Block { unit, extent, kind, .. } = &blocks[index];
-            (unit, extent.line, extent.end_line, *kind == BlockKind::Choice, std::cmp::Reverse::<usize>(nesting[index]))
-        });
-        order.into_iter().map(|index| self.block(index)).collect()
+        order_of_blocks(&self.program).into_iter().map(|index| self.block(index)).collect()
     }
 
     fn block(&self, index: usize) -> Block {
@@ -165,6 +163,20 @@ impl Analysis {
             false => Ok(with_default_floats(|_| isat3_deadcode::test_driver(&self.program, &self.statuses, include))),
         }
     }
+}
+
+/// Those that are analysed.
+fn order_of_blocks(program: &Program) -> Vec<usize> {
+    let Program { blocks, is_analysed, .. } = program;
+    let mut order: Vec<usize> = (0..blocks.len()).filter(|&index| is_analysed[index]).collect();
+    let mut nesting = Vec::new();
+    // A block comes after its parent.
+    blocks.iter().for_each(|block| nesting.push(block.parent.map_or(0, |parent| nesting[parent] + 1)));
+    order.sort_by_key(|&index| {
+        let isat3_c::Block { unit, extent, kind, .. } = &blocks[index];
+        (unit, extent.line, extent.end_line, *kind == BlockKind::Choice, std::cmp::Reverse::<usize>(nesting[index]))
+    });
+    order
 }
 
 /// FNV-1a. The standard library's hashes may change between releases.

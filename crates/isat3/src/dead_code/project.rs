@@ -22,6 +22,7 @@ pub struct Project {
     entry_places: Vec<(String, String)>,
     range_places: Vec<String>,
     known_files: HashSet<PathBuf>,
+    pub(super) share: Option<[usize; 2]>,
 }
 
 impl Project {

@@ -28,7 +28,7 @@ use isat3_proof::{Claim, ProofFile, Subject};
 use isat3_solver::ProofText;
 
 use crate::{Diagnostic, Interrupt, Model, Outcome, Settings, Verdict};
-pub(crate) use scripts::Collector;
+pub(crate) use scripts::{Collector, collect};
 pub use scripts::{check_script, run_script};
 
 const MODEL: &str = "model";

@@ -4,7 +4,7 @@ use std::io::{self, BufRead, Write};
 
 use isat3_host::{Stop, with_default_floats};
 use isat3_proof::{Claim, Error, ProofFile, Subject};
-use isat3_script::Referee;
+use isat3_script::{Examined, Referee};
 use isat3_solver::ProofText;
 
 use super::{Report, failed_certification, file_of, rejection};
@@ -42,7 +42,7 @@ impl Referee for Collector<'_> {
         false
     }
 
-    fn examine(&mut self, _: usize, _: &mut dyn FnMut() -> Subject) {}
+    fn examine(&mut self, _: usize, _: &mut Examined) {}
 
     fn receive(
         &mut self,
@@ -64,12 +64,23 @@ pub fn run_script(
     settings: &Settings,
     interrupt: &Interrupt,
 ) -> io::Result<(usize, Option<String>)> {
+    collect(input, output, on_error, settings, interrupt, true)
+}
+
+pub(crate) fn collect(
+    input: impl BufRead + Send,
+    output: impl Write + Send,
+    on_error: OnError,
+    settings: &Settings,
+    interrupt: &Interrupt,
+    may_redirect: bool,
+) -> io::Result<(usize, Option<String>)> {
     let mut settings = settings.clone();
     settings.set_written_proofs(true);
     let mut collector =
         Collector { proofs: Some(Vec::new()), ..Collector::new(&settings, settings.stop_from_now(interrupt)) };
     let errors = with_default_floats(|_| {
-        smtlib::run_script(input, output, on_error, &settings, interrupt, true, Some(&mut collector))
+        smtlib::run_script(input, output, on_error, &settings, interrupt, may_redirect, Some(&mut collector))
     })?;
     Ok((errors, collector.proofs.filter(|proofs| !proofs.is_empty()).map(file_of)))
 }
@@ -88,9 +99,9 @@ impl<R: BufRead + Send> Referee for Examiner<R> {
         true
     }
 
-    fn examine(&mut self, check: usize, subject: &mut dyn FnMut() -> Subject) {
+    fn examine(&mut self, check: usize, examined: &mut Examined) {
         if self.next.as_ref().is_ok_and(|next| *next == Some(label(check))) {
-            self.next = self.file.check(subject(), &|| self.stop.is_due()).and_then(|part| {
+            self.next = self.file.check(examined.subject(), &|| self.stop.is_due()).and_then(|part| {
                 let claim = match part.claim {
                     Claim::Unsatisfiable => format!("check {check} is unsat"),
                     _ => format!("the Horn clauses of check {check} are sat"),

@@ -80,12 +80,24 @@ impl Session {
             Type::Float => (Sort::Float(Format::SINGLE), Range::default()),
             Type::Double => (Sort::Float(Format::DOUBLE), Range::default()),
         };
+        self.add_variable(name, sort, range, false)
+    }
+
+    pub(super) fn add_variable(
+        &mut self,
+        name: &str,
+        sort: Sort,
+        range: Range,
+        is_static: bool,
+    ) -> Result<Expr, Diagnostic> {
         if range.lower.as_ref().is_some_and(|lower| !range.contains(&lower.value)) {
             return Err(Diagnostic::new(format_args!("the range of '{name}' is empty")));
         }
         let current = self.terms.variable(Variable { name: name.into(), sort, range });
-        let is_new =
-            self.scope.add_variable(name, StateVariable { current, next: Some(self.terms.copy_variable(current)) });
+        let is_new = self.scope.add_variable(
+            name,
+            StateVariable { current, next: (!is_static).then(|| self.terms.copy_variable(current)) },
+        );
         self.named(is_new, name, current)
     }
 
@@ -131,7 +143,8 @@ impl Session {
         }
         let term = match operator {
             Prime => {
-                self.scope.variables()[self.place_of(&operands[0])?].next.expect("a session has no static variables")
+                let variable = self.scope.variables()[self.place_of(&operands[0])?];
+                variable.next.unwrap_or(variable.current)
             }
             Not | And | Nand | Or | Nor | Xor | Xnor | Implies => {
                 let formulas: Vec<Term> =
@@ -147,7 +160,7 @@ impl Session {
         Ok(self.expr(term))
     }
 
-    fn number(&mut self, operand: &Expr) -> Result<Term, Diagnostic> {
+    pub(super) fn number(&mut self, operand: &Expr) -> Result<Term, Diagnostic> {
         let term = self.term(operand)?;
         match self.terms.sort(term) {
             Sort::Bool => Ok(self.terms.apply(Op::Indicator, &[term])),

@@ -1,6 +1,7 @@
 //! Problems that are built piece by piece, and solved incrementally.
 
 mod build;
+mod exact;
 
 use std::sync::atomic::{AtomicU64, Ordering};
 use std::sync::{Arc, Mutex, PoisonError, Weak};
@@ -13,6 +14,8 @@ use isat3_term::{Formula, Problem, Sort, System, Term, TermMap, Terms};
 use crate::solver::formula_outcome;
 use crate::{Diagnostic, Interrupt, Model, Outcome, Settings};
 pub use build::{Operator, Type};
+pub use exact::Construct;
+pub(crate) use exact::fraction;
 
 /// Unused terms are collected once there are this many more terms than twice the last survivors.
 const GARBAGE_ALLOWANCE: usize = 2000;

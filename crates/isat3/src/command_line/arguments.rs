@@ -4,14 +4,15 @@ use std::path::{Path, PathBuf};
 use std::process;
 use std::time::Duration;
 
+use crate::{Diagnostic, Engine, Model, Multiplier, Settings, Syntax};
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use clap::{ArgAction, CommandFactory, Parser};
-use isat3::{Diagnostic, Engine, Model, Multiplier, Settings, Syntax};
 
-use crate::numbers;
-use crate::report::Style;
+use crate::command_line::numbers;
+use crate::command_line::report::Style;
 
-const ENGINES: [(&str, Engine); 6] = [
+/// By their names in `--engine`.
+pub const ENGINES: [(&str, Engine); 6] = [
     ("all", Engine::All),
     ("intervals", Engine::Intervals),
     ("sampling", Engine::Sampling),
@@ -218,8 +219,8 @@ pub struct Arguments {
 
 impl Arguments {
     /// A usage error exits with iSAT3's 1, where clap would use 2.
-    pub fn parse_or_exit() -> Self {
-        Self::try_parse().and_then(Self::with_file_after_dashes).unwrap_or_else(|error| {
+    pub fn parse_or_exit(arguments: Vec<std::ffi::OsString>) -> Self {
+        Self::try_parse_from(arguments).and_then(Self::with_file_after_dashes).unwrap_or_else(|error| {
             // Whoever closed the stream does not want the text.
             let _ = error.print();
             process::exit(error.use_stderr().into())

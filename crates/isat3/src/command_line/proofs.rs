@@ -4,13 +4,13 @@ use std::fs::File;
 use std::io::{self, BufRead, BufReader};
 use std::path::Path;
 
-use isat3::proof::{self, Report};
-use isat3::smtlib::OnError;
-use isat3::{Diagnostic, Interrupt};
+use crate::proof::{self, Report};
+use crate::smtlib::OnError;
+use crate::{Diagnostic, Interrupt};
 
-use crate::arguments::Arguments;
-use crate::files;
-use crate::report::complain;
+use crate::command_line::arguments::Arguments;
+use crate::command_line::files;
+use crate::command_line::report::complain;
 
 const HAS_TRUSTED_STEPS: i32 = 3;
 
@@ -54,7 +54,8 @@ fn report(arguments: &Arguments, path: &Path) -> Result<Report, String> {
     settings.set_time_limit(arguments.timeout);
     let (name, proof) = (path.to_string_lossy(), open(path)?);
     if arguments.dead_code {
-        crate::findings::project(arguments).and_then(|project| project.check_proof(&name, proof, &settings, &interrupt))
+        crate::command_line::findings::project(arguments)
+            .and_then(|project| project.check_proof(&name, proof, &settings, &interrupt))
     } else if arguments.is_smtlib() {
         let on_error = if arguments.file().as_os_str() == "-" { OnError::Continue } else { OnError::Stop };
         proof::check_script(open(arguments.file())?, on_error, &name, proof, &settings, &interrupt)

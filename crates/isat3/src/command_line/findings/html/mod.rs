@@ -2,7 +2,7 @@
 
 mod listing;
 
-use isat3::dead_code::{Block, Status};
+use crate::dead_code::{Block, Status};
 
 use super::wording::{self, STATUSES};
 use super::{Item, Report};

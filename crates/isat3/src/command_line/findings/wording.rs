@@ -1,6 +1,6 @@
 //! The sentences that all forms of output share.
 
-use isat3::dead_code::{Block, Call, Cause, Excuse, Status};
+use crate::dead_code::{Block, Call, Cause, Excuse, Status};
 
 use super::{Item, Report};
 

@@ -2,11 +2,11 @@
 
 use std::cmp::Reverse;
 
-use isat3::dead_code::{Block, Excuse, Status};
+use crate::dead_code::{Block, Excuse, Status};
 
 use super::{escape, place, sign};
-use crate::findings::wording::{self, IDLE_COMMENT};
-use crate::findings::{Item, Report};
+use crate::command_line::findings::wording::{self, IDLE_COMMENT};
+use crate::command_line::findings::{Item, Report};
 
 #[derive(Default)]
 struct Line<'a> {

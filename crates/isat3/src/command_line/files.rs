@@ -3,11 +3,11 @@
 use std::io::{self, Write};
 use std::path::Path;
 
-use isat3::Outcome;
+use crate::Outcome;
 
-use crate::arguments::Arguments;
-use crate::report::complain;
-use crate::trace::{csv, phase, plot};
+use crate::command_line::arguments::Arguments;
+use crate::command_line::report::complain;
+use crate::command_line::trace::{csv, phase, plot};
 
 /// A file without values is still written, so that none is left over from an earlier run.
 pub fn write_all(arguments: &Arguments, axes: Option<[usize; 2]>, outcome: &Outcome) -> Result<(), String> {
@@ -18,7 +18,7 @@ pub fn write_all(arguments: &Arguments, axes: Option<[usize; 2]>, outcome: &Outc
         let picture = axes.map_or_else(|| plot::picture(outcome), |axes| phase::picture(outcome, axes));
         write(path, |out| out.write_all(picture.as_bytes()))?;
     }
-    arguments.proof.iter().try_for_each(|path| crate::proofs::write(path, outcome.proof()))?;
+    arguments.proof.iter().try_for_each(|path| crate::command_line::proofs::write(path, outcome.proof()))?;
     arguments.invariant.as_deref().map_or(Ok(()), |path| write_invariant(path, outcome))
 }
 

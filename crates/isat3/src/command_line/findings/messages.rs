@@ -1,6 +1,6 @@
 //! The report in the style of a compiler.
 
-use isat3::dead_code::{Block, Excuse};
+use crate::dead_code::{Block, Excuse};
 
 use super::wording::{self, IDLE_COMMENT, ORIGIN, STATUSES};
 use super::{Item, Report};

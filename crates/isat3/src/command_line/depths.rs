@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use isat3::{Outcome, Verdict};
+use crate::{Outcome, Verdict};
 
 /// More open depths are only counted.
 const MAX_LISTED: usize = 20;

@@ -2,12 +2,12 @@
 
 use std::io::{self, Write};
 
-use isat3::Interrupt;
-use isat3::stability::{self, Guard, Status};
+use crate::Interrupt;
+use crate::stability::{self, Guard, Status};
 use serde_json::{Value as Json, json};
 
-use crate::arguments::Arguments;
-use crate::{files, report, trace};
+use crate::command_line::arguments::Arguments;
+use crate::command_line::{files, report, trace};
 
 /// Returns the exit code.
 pub fn run(arguments: &Arguments, distance: &str) -> Result<i32, String> {

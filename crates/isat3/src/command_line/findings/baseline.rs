@@ -3,7 +3,7 @@
 use std::collections::HashMap;
 use std::path::Path;
 
-use isat3::dead_code::{Block, Status};
+use crate::dead_code::{Block, Status};
 use serde_json::{Value as Json, json};
 
 use super::Report;

@@ -10,7 +10,7 @@ mod timeline;
 
 use std::collections::BTreeSet;
 
-use isat3::{Entry, Outcome, Sample, Value};
+use crate::{Entry, Outcome, Sample, Value};
 
 /// An integer with at most this many values, each of them held more than once on average, is drawn as a mode.
 const MOST_LANES: usize = 8;

@@ -3,11 +3,11 @@
 use std::fs::File;
 use std::io::{self, BufRead, BufReader};
 
-use isat3::Interrupt;
-use isat3::smtlib::{self, OnError};
+use crate::Interrupt;
+use crate::smtlib::{self, OnError};
 
-use crate::arguments::Arguments;
-use crate::files;
+use crate::command_line::arguments::Arguments;
+use crate::command_line::files;
 
 /// Returns the exit code.
 pub fn run(arguments: &Arguments) -> Result<i32, String> {
@@ -21,7 +21,7 @@ pub fn run(arguments: &Arguments) -> Result<i32, String> {
     settings.set_time_limit(arguments.timeout);
     let (path, interrupt) = (arguments.file(), Interrupt::default());
     let run = |input: Box<dyn BufRead + Send>, on_error| match arguments.proof {
-        Some(_) => isat3::proof::run_script(input, io::stdout(), on_error, &settings, &interrupt),
+        Some(_) => crate::proof::run_script(input, io::stdout(), on_error, &settings, &interrupt),
         None => smtlib::run_trusted(input, io::stdout(), on_error, &settings, &interrupt).map(|errors| (errors, None)),
     };
     let ran = if path.as_os_str() == "-" {
@@ -31,7 +31,7 @@ pub fn run(arguments: &Arguments) -> Result<i32, String> {
     };
     match ran {
         Ok((errors, proof)) => {
-            arguments.proof.iter().try_for_each(|path| crate::proofs::write(path, proof.as_deref()))?;
+            arguments.proof.iter().try_for_each(|path| crate::command_line::proofs::write(path, proof.as_deref()))?;
             Ok((errors > 0).into())
         }
         Err(error) if error.kind() == io::ErrorKind::BrokenPipe => Ok(0),

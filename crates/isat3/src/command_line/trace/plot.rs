@@ -2,7 +2,7 @@
 
 use std::fmt::Write;
 
-use isat3::Outcome;
+use crate::Outcome;
 
 use super::canvas::{CENTERED, CURVE, Canvas, FLUSH_RIGHT, GAP, INK, LANE, LEFT, RIGHT, WIDTH, label};
 use super::{Lane, MOST_DOTS, Series, ends, timeline};

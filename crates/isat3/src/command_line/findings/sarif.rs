@@ -2,7 +2,7 @@
 
 use std::collections::HashMap;
 
-use isat3::dead_code::Status;
+use crate::dead_code::Status;
 use serde_json::{Value as Json, json};
 
 use super::wording::{self, IDLE_COMMENT, ORIGIN};

@@ -6,14 +6,14 @@ use std::fmt;
 use std::io::{self, BufWriter, Stdout, Write};
 use std::path::Path;
 
-use isat3::{Entry, Model, Outcome, Progress, Verdict};
+use crate::{Entry, Model, Outcome, Progress, Verdict};
 use isat3_host::Limit;
 use nix::sys::resource::{UsageWho, getrusage};
 use nix::sys::time::TimeValLike;
 
-use crate::depths::DepthLog;
-use crate::status::StatusLine;
-use crate::trace::{json, table};
+use crate::command_line::depths::DepthLog;
+use crate::command_line::status::StatusLine;
+use crate::command_line::trace::{json, table};
 
 /// What is printed besides the verdict.
 #[derive(Clone, Copy)]
@@ -106,7 +106,7 @@ impl Report {
     pub fn outcome(&mut self, outcome: &Outcome, cause: Option<Limit>) -> io::Result<()> {
         self.status.clear();
         outcome.caveat().into_iter().for_each(complain);
-        crate::proofs::complain_of(outcome.certification());
+        crate::command_line::proofs::complain_of(outcome.certification());
         if let Some(remark) = self.depth_log().and_then(|log| log.remark(outcome)) {
             complain(format_args!("isat3: {remark}"));
         }

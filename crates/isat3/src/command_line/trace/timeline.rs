@@ -1,6 +1,6 @@
 //! The `--plot` picture of a trace with differential equations: a panel for each variable over a common axis of time.
 
-use isat3::{Outcome, Sample};
+use crate::{Outcome, Sample};
 
 use super::canvas::{CENTERED, CURVE, Canvas, FLUSH_RIGHT, GAP, INK, JUMP, LANE, LEFT, RIGHT, WIDTH};
 use super::canvas::{extent, label, round_numbers};

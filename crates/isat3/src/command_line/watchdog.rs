@@ -7,12 +7,12 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use std::thread;
 use std::time::{Duration, Instant};
 
-use isat3::Interrupt;
+use crate::Interrupt;
 use isat3_host::{Limit, Stop};
 use signal_hook::consts::SIGINT;
 use signal_hook::flag;
 
-use crate::console::Console;
+use crate::command_line::console::Console;
 
 const POLL_PERIOD: Duration = Duration::from_millis(10);
 /// How long the main thread has to end the run by itself.

@@ -2,7 +2,7 @@
 
 use std::fmt::Write;
 
-use isat3::Outcome;
+use crate::Outcome;
 
 use super::canvas::{BOLD, CENTERED, Canvas, FLUSH_RIGHT, GRID, INK, LEFT, RIGHT, WIDTH};
 use super::canvas::{extent, label, round_numbers};

@@ -9,13 +9,13 @@ mod wording;
 
 use std::sync::{Mutex, PoisonError};
 
-use isat3::dead_code::{Analysis, Block, File, Project, Status};
-use isat3::{Diagnostic, Interrupt};
+use crate::dead_code::{Analysis, Block, File, Project, Status};
+use crate::{Diagnostic, Interrupt};
 
-use crate::arguments::Arguments;
-use crate::files;
-use crate::report::complain;
-use crate::status::StatusLine;
+use crate::command_line::arguments::Arguments;
+use crate::command_line::files;
+use crate::command_line::report::complain;
+use crate::command_line::status::StatusLine;
 use baseline::Baseline;
 
 /// What every form of output is made from.
@@ -40,6 +40,12 @@ impl Item {
     }
 }
 
+/// As `--json` prints it.
+pub fn document(analysis: &Analysis) -> serde_json::Value {
+    let items = analysis.blocks().into_iter().map(|block| Item { is_in_baseline: false, block });
+    json::document(&Report { files: analysis.files(), items: items.collect() })
+}
+
 /// Returns the exit code.
 pub fn run(arguments: &Arguments) -> Result<i32, String> {
     let mut baseline = arguments.baseline.as_deref().map(Baseline::read).transpose()?.unwrap_or_default();
@@ -47,7 +53,7 @@ pub fn run(arguments: &Arguments) -> Result<i32, String> {
     if analysis.ran_out_of_memory() {
         complain("isat3: warning: the limit of --max-memory was reached, so what was still open is undecided");
     }
-    crate::proofs::complain_of(analysis.certification());
+    crate::command_line::proofs::complain_of(analysis.certification());
     let items = analysis.blocks().into_iter().map(|block| Item { is_in_baseline: baseline.take(&block), block });
     let report = Report { files: analysis.files(), items: items.collect() };
     let output = match () {
@@ -62,7 +68,7 @@ pub fn run(arguments: &Arguments) -> Result<i32, String> {
         () => messages::text(&report, arguments.verbose > 0),
     };
     files::print(output.as_bytes())?;
-    arguments.proof.iter().try_for_each(|path| crate::proofs::write(path, analysis.proof()))?;
+    arguments.proof.iter().try_for_each(|path| crate::command_line::proofs::write(path, analysis.proof()))?;
     if let Some(path) = &arguments.html {
         files::write(path, |out| out.write_all(html::page(&report).as_bytes()))?;
     }

@@ -6,7 +6,7 @@ use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::time::Duration;
 use std::{fmt, io, process, thread};
 
-use crate::report::{Report, Style, complain};
+use crate::command_line::report::{Report, Style, complain};
 
 /// The longest that a depth line waits in the buffer.
 const FLUSH_PERIOD: Duration = Duration::from_millis(50);

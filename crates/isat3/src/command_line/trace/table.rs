@@ -2,7 +2,7 @@
 
 use std::io::{self, Write};
 
-use isat3::{Entry, Outcome, Value};
+use crate::{Entry, Outcome, Value};
 
 const DIGITS: usize = 6;
 

@@ -1,6 +1,6 @@
 //! The report as `--json` prints it.
 
-use isat3::dead_code::{Call, Cause, File, Status};
+use crate::dead_code::{Call, Cause, File, Status};
 use serde_json::{Value as Json, json};
 
 use super::{Item, Report, wording};

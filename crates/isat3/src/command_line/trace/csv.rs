@@ -4,7 +4,7 @@
 
 use std::io::{self, Write};
 
-use isat3::{Outcome, Sample, Value};
+use crate::{Outcome, Sample, Value};
 
 use super::Series;
 

@@ -1,6 +1,6 @@
 //! The `--json` document. docs/traces.md defines it. Numbers that may exceed a double are strings.
 
-use isat3::{Entry, Irrational, Outcome, Value};
+use crate::{Entry, Irrational, Outcome, Value};
 use serde_json::{Map, Value as Json, json};
 
 const FORMAT_VERSION: u32 = 1;
@@ -19,7 +19,7 @@ pub fn document(outcome: &Outcome) -> Json {
     document
 }
 
-pub fn without_values(verdict: isat3::Verdict, depth: Option<usize>, open_depths: &[usize]) -> Json {
+pub fn without_values(verdict: crate::Verdict, depth: Option<usize>, open_depths: &[usize]) -> Json {
     let text = verdict.to_string();
     let word = text.split(" [").next();
     json!({ "format_version": FORMAT_VERSION, "verdict": word, "code": verdict as u8, "text": text, "depth": depth, "open_depths": open_depths, "warning": null, "statistics": {}, "steps": [] })
