@@ -1,0 +1,75 @@
+"""Incremental solving."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+from . import _native
+from ._errors import Error
+from ._expr import Constraints, Expr, formulas
+from ._problems import Formula
+from ._result import Result, Values
+from ._translation import Translation
+
+if TYPE_CHECKING:
+    from typing_extensions import Self, Unpack
+
+    from ._options import Options
+
+
+class Solver:
+    """A stack of constraints, and what has been learned about them. `with solver:` pushes and pops."""
+
+    def __init__(self, **options: Unpack[Options]) -> None:
+        self._options = options
+        self.reset()
+
+    def reset(self) -> None:
+        """Forgets all constraints and variables."""
+        self._translation = Translation(_native.Settings(**self._options))
+        self._levels: list[list[Expr]] = [[]]
+        self._last: Result | None = None
+
+    def add(self, *constraints: Constraints) -> None:
+        for constraint in formulas(constraints):
+            self._translation.session.add(self._translation.node(constraint))
+            self._levels[-1].append(constraint)
+
+    def assertions(self) -> list[Expr]:
+        return [constraint for level in self._levels for constraint in level]
+
+    def push(self) -> None:
+        self._translation.session.push()
+        self._levels.append([])
+
+    def pop(self, count: int = 1) -> None:
+        if not 0 <= count < len(self._levels):
+            raise Error(f"cannot pop {count} of {len(self._levels) - 1} levels")
+        for _ in range(count):
+            self._translation.session.pop()
+            self._levels.pop()
+
+    def __enter__(self) -> Self:
+        self.push()
+        return self
+
+    def __exit__(self, *exception: object) -> None:
+        self.pop()
+
+    def check(self, *assumptions: Constraints, **options: Unpack[Options]) -> Result:
+        """The assumptions and the options hold for this call only."""
+        assumed, merged = formulas(assumptions), self._options | options
+        self._last = None
+        # The incremental search writes no proofs, and has its other options from the start.
+        if merged.get("proof") or merged.get("certify") or options.keys() - {"timeout", "stop"}:
+            self._last = Formula(self.assertions(), assumed).check(**merged)
+        else:
+            nodes = [self._translation.node(assumption) for assumption in assumed]
+            self._last = Result._of(self._translation.session.solve(nodes, _native.Settings(**merged)))
+        return self._last
+
+    def model(self) -> Values:
+        """The solution that the last check found."""
+        if self._last is None or self._last != "sat":
+            raise Error("there is no model, since the last check did not answer sat")
+        return self._last.values
