@@ -82,15 +82,17 @@ impl Solver {
         }
     }
 
-    /// Divides the solutions of the assertions into at most so many cubes. Only formulas that `may_split` are split on.
+    /// Divides the solutions under the assumptions into at most so many cubes. Only formulas that `may_split` are split on.
     pub fn cubes(
         &mut self,
         terms: &Terms,
+        assumptions: &[Term],
         ways: usize,
         may_split: &dyn Fn(Term) -> bool,
         stop: &Stop,
     ) -> Vec<Vec<(Split, bool)>> {
-        let claim = Claim { terms, variables: &self.variables, constraints: &self.assertions, stop };
+        let constraints = &[&self.assertions, assumptions].concat();
+        let claim = Claim { terms, variables: &self.variables, constraints, stop };
         let search = self.jobs.main_search(&Query { claim, asserted: self.assertions.len(), halt: &Halt::new(stop) });
         search.cubes(ways, may_split, &|| stop.is_due())
     }

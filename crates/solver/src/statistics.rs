@@ -13,6 +13,10 @@ macro_rules! statistics {
                 vec![$((stringify!($name), self.$name),)*]
             }
 
+            pub fn since(&self, earlier: &Statistics) -> Statistics {
+                Statistics { $($name: self.$name.saturating_sub(earlier.$name),)* }
+            }
+
             pub fn absorb(&mut self, other: &Statistics) {
                 $(self.$name += other.$name;)*
             }

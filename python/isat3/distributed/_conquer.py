@@ -6,6 +6,7 @@ import math
 import pickle
 import threading
 import time
+import uuid
 import warnings
 from collections import Counter
 from collections.abc import Callable
@@ -34,6 +35,7 @@ _MOST_WAITING_PER_THREAD = 32
 _GROWTH_OF_BUDGET = 4
 _LEAST_WAYS = 4
 _MOST_WAYS = 4096
+_MOST_QUESTIONS = 4
 _MOST_INLINE_BYTES = 1 << 18
 
 
@@ -50,21 +52,29 @@ class Attempt:
 
 
 class _Shared:
-    """A problem as it lies on a worker, with the question that was last made of it."""
+    """A problem on its way to the workers."""
 
-    def __init__(self, problem: Problem) -> None:
-        self.problem = problem
-        self._lock = threading.Lock()
-        self._last: tuple[int, _native.Question] | None = None
-
-    def __reduce__(self) -> tuple[object, ...]:
-        return _Shared, (self.problem,)
+    def __init__(self, problem: Problem, token: str) -> None:
+        self.problem, self.token = problem, token
 
     def question(self, depth: int) -> _native.Question:
-        with self._lock:
-            if self._last is None or self._last[0] != depth:
-                self._last = depth, self.problem._question(depth)
-            return self._last[1]
+        with _lock:
+            known = _questions.get(self.token)
+            if known is None or known[0] != depth:
+                known = _questions[self.token] = depth, self.problem._question(depth)
+                # Those of a client that has died are never forgotten otherwise.
+                for token in list(_questions)[:-_MOST_QUESTIONS]:
+                    _forget(token)
+            return known[1]
+
+
+# On a worker: each conquest's latest question, which keeps what its cubes have taught.
+_questions: dict[str, tuple[int, _native.Question]] = {}
+_lock = threading.Lock()
+
+
+def _forget(token: str) -> None:
+    _questions.pop(token, None)
 
 
 def _attempt(shared: _Shared, depth: int, cube: Cube, ways: int, options: Options) -> Attempt:
@@ -91,10 +101,11 @@ class _Conquest:
         self._options, self._stop = for_workers(options), options.get("stop")
         timeout = options.get("timeout")
         self._deadline = time.monotonic() + (math.inf if timeout is None else timeout)
+        self._token = uuid.uuid4().hex
         # Dask will not move a short task away from its input, even from behind a long one, so a small problem goes
         # with each task. A large one is the result of a task which, unlike scattered data, survives its worker.
         is_small = len(pickle.dumps(problem)) <= _MOST_INLINE_BYTES
-        self._shared = _Shared(problem) if is_small else client.submit(_Shared, problem, pure=False)
+        self._shared = _Shared(problem, self._token) if is_small else client.submit(_Shared, problem, self._token)
         self._statistics: Counter[str] = Counter()
 
     def _is_over(self) -> bool:
@@ -174,6 +185,8 @@ class _Conquest:
     def close(self) -> None:
         if isinstance(self._shared, Future):
             self._shared.release()
+        if self._client.status == "running":
+            self._client.run(_forget, self._token, on_error="ignore")
 
 
 def _bare(verdict: Verdict, **entries: object) -> Result:

@@ -2,10 +2,12 @@
 //!
 //! A split is text that means the same in every process that has read the same problem.
 
+use std::sync::{Mutex, PoisonError};
+
 use isat3_bmc::Unrolling;
 use isat3_host::{Stop, with_default_floats};
 use isat3_script::{Examined, Referee};
-use isat3_solver::{Answer, ProofText, Solver, Split};
+use isat3_solver::{Answer, ProofText, Solver, Split, Statistics};
 use isat3_term::{FloatOp, FloatValue, Formula, Op, Problem, Sort, Term, Terms, Value};
 
 use crate::smtlib::{self, OnError};
@@ -29,6 +31,8 @@ pub struct Question {
     frames: Vec<Vec<Term>>,
     /// Each solution of the formula is one of the problem.
     is_exact: bool,
+    /// Solvers that are not in use. Cubes are assumptions, so what was learned in one serves the next.
+    idle: Mutex<Vec<(Terms, Solver)>>,
 }
 
 /// Takes the questions of a script.
@@ -68,7 +72,14 @@ impl Question {
             }
         };
         let is_exact = model.vmt.as_ref().is_none_or(|vmt| vmt.firm.is_none());
-        Question { cone: model.terms.cone(&[formula.constraint]), model, formula, frames, is_exact }
+        Question {
+            cone: model.terms.cone(&[formula.constraint]),
+            model,
+            formula,
+            frames,
+            is_exact,
+            idle: Mutex::default(),
+        }
     }
 
     /// The script must have one check, of a formula.
@@ -91,6 +102,7 @@ impl Question {
     }
 
     /// Searches the cube within the limits of the settings, and then divides it into at most so many.
+    /// All calls must have the same settings, but for the limits.
     pub fn attempt(
         &self,
         cube: &Cube,
@@ -99,36 +111,49 @@ impl Question {
         interrupt: &Interrupt,
     ) -> Result<Attempt, Diagnostic> {
         with_default_floats(|_| {
-            let (mut terms, mut solver) = (self.model.terms.clone(), Solver::new(settings.options.clone()));
-            self.formula.variables.iter().for_each(|&variable| solver.declare(&terms, variable));
-            for (split, side) in cube {
-                let formula =
-                    self.read(&mut terms, split).ok_or_else(|| Diagnostic::new("a cube does not fit the problem"))?;
-                let taken = if *side { formula } else { terms.not(formula) };
-                solver.assert(&terms, taken);
-            }
-            solver.assert(&terms, self.formula.constraint);
-            let stop = settings.stop_from_now(interrupt);
-            let answer = match solver.solve(&terms, &[], &stop, None) {
+            let idle = || self.idle.lock().unwrap_or_else(PoisonError::into_inner);
+            let (mut terms, mut solver) = idle().pop().unwrap_or_else(|| self.new_solver(settings));
+            let assumptions = cube.iter().map(|(split, side)| {
+                self.read(&mut terms, split).map(|formula| if *side { formula } else { terms.not(formula) })
+            });
+            let assumptions: Vec<Term> =
+                assumptions.collect::<Option<_>>().ok_or_else(|| Diagnostic::new("a cube does not fit the problem"))?;
+            let (stop, before) = (settings.stop_from_now(interrupt), solver.statistics());
+            let answer = solver.solve(&terms, &assumptions, &stop, None);
+            let attempt = match answer {
                 Answer::Unknown if stop.reached() == Some(isat3_host::Limit::Time) => {
-                    let patient = Stop { deadline: None, ..stop };
-                    let cubes =
-                        solver.cubes(&terms, ways, &|formula| self.cone.binary_search(&formula).is_ok(), &patient);
+                    let may_split = |formula| self.cone.binary_search(&formula).is_ok();
+                    let cubes = solver.cubes(&terms, &assumptions, ways, &may_split, &Stop { deadline: None, ..stop });
                     let spell = |cube: Vec<(Split, bool)>| {
                         cube.iter().map(|(split, side)| (self.spell(split), *side)).collect()
                     };
-                    return Ok(Attempt::Divided(cubes.into_iter().map(spell).collect()));
+                    Attempt::Divided(cubes.into_iter().map(spell).collect())
                 }
-                Answer::Satisfiable(witness) if !self.is_exact => Answer::Candidate(witness.valuation),
-                answer => answer,
+                answer => Attempt::Settled(
+                    self.outcome(answer, solver.statistics().since(&before)).noting_limit(&stop).into(),
+                ),
             };
-            Ok(Attempt::Settled(self.outcome(answer, &solver).noting_limit(&stop).into()))
+            if !matches!(&attempt, Attempt::Settled(outcome) if outcome.verdict != Verdict::Unsatisfiable) {
+                idle().push((terms, solver));
+            }
+            Ok(attempt)
         })
     }
 
-    fn outcome(&self, answer: Answer, solver: &Solver) -> Outcome {
+    fn new_solver(&self, settings: &Settings) -> (Terms, Solver) {
+        let (terms, mut solver) = (self.model.terms.clone(), Solver::new(settings.options.clone()));
+        self.formula.variables.iter().for_each(|&variable| solver.declare(&terms, variable));
+        solver.assert(&terms, self.formula.constraint);
+        (terms, solver)
+    }
+
+    fn outcome(&self, answer: Answer, statistics: Statistics) -> Outcome {
+        let answer = match answer {
+            Answer::Satisfiable(witness) if !self.is_exact => Answer::Candidate(witness.valuation),
+            answer => answer,
+        };
         let Model { terms, problem, .. } = &self.model;
-        let plain = formula_outcome(terms, &self.formula.variables, answer.clone(), solver.statistics());
+        let plain = formula_outcome(terms, &self.formula.variables, answer.clone(), statistics);
         let (
             Problem::System(system),
             Answer::Satisfiable(isat3_term::Witness { valuation, .. }) | Answer::Candidate(valuation),

@@ -27,7 +27,8 @@ struct Divider<'a> {
 }
 
 impl Search {
-    /// At most so many cubes, which cover everything and do not overlap. Only formulas that `may_split` are split on.
+    /// At most so many cubes, which cover everything and do not overlap. They are chosen under the assumptions.
+    /// Only formulas that `may_split` are split on.
     pub fn cubes(&mut self, ways: usize, may_split: &dyn Fn(Term) -> bool, is_stopped: &dyn Fn() -> bool) -> Vec<Cube> {
         let (state, encoder) = (&mut self.context.state, &self.context.encoder);
         state.backtrack(0);
@@ -47,7 +48,14 @@ impl Search {
         }
         let mut cubes = Vec::new();
         let ways = if state.is_refuted { 1 } else { ways };
-        Divider { search: self, formulas, numbers, is_stopped }.divide(&mut Vec::new(), ways, &mut cubes);
+        let assumptions = self.assumptions.clone();
+        let mut divider = Divider { search: self, formulas, numbers, is_stopped };
+        let is_open = ways > 1
+            && assumptions.into_iter().all(|lit| {
+                divider.search.context.state.trail.value(lit).unwrap_or_else(|| divider.enter(Premise::Lit(lit)))
+            });
+        divider.divide(&mut Vec::new(), if is_open { ways } else { 1 }, &mut cubes);
+        self.context.state.backtrack(0);
         cubes
     }
 }

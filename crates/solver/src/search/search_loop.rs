@@ -25,7 +25,7 @@ pub enum Verdict {
 pub struct Search {
     pub context: Context,
     schedule: Schedule,
-    assumptions: Vec<Lit>,
+    pub(super) assumptions: Vec<Lit>,
     /// With a journal, the entries of their formulas.
     statements: Vec<EntryId>,
     restarts: Restarts,
