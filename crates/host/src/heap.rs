@@ -4,9 +4,18 @@ use std::sync::OnceLock;
 
 static RELEASE: OnceLock<fn()> = OnceLock::new();
 
-/// For a program that brings its own allocator.
-pub fn release_free_memory_with(release: fn()) {
-    _ = RELEASE.set(release);
+/// For our own program, which brings an allocator and ends after one task.
+pub fn own_process(release_free_memory: fn()) {
+    _ = RELEASE.set(release_free_memory);
+}
+
+pub(crate) fn is_own_process() -> bool {
+    RELEASE.get().is_some()
+}
+
+/// For what takes long to free, at the end of a task. If no thread starts, it is freed here after all.
+pub fn discard(value: impl Send + 'static) {
+    if is_own_process() { std::mem::forget(value) } else { _ = std::thread::Builder::new().spawn(move || drop(value)) }
 }
 
 /// glibc keeps the free pages in the middle of its heaps. Allocators that we do not know are left to themselves.

@@ -10,7 +10,7 @@ mod threads;
 
 pub use environment::hiding_variables;
 pub use floats::{HostFloats, with_default_floats};
-pub use heap::{release_free_memory, release_free_memory_with};
+pub use heap::{discard, own_process, release_free_memory};
 pub use stop::{Limit, Stop, resident_bytes};
 pub use streams::{IsolatedReader, IsolatedWriter};
 pub use threads::{join, on_large_stack, spawn_scoped};

@@ -3,6 +3,7 @@
 use std::io;
 use std::thread::{Builder, Scope, ScopedJoinHandle};
 
+use crate::heap::is_own_process;
 use crate::with_default_floats;
 
 /// Only the pages in use take memory.
@@ -21,7 +22,14 @@ pub fn join<T>(thread: ScopedJoinHandle<T>) -> T {
 }
 
 /// For readers that recurse, up to a nesting limit of their own.
+///
+/// A thread gets a heap of its own, which costs a short run a millisecond. So our own program only switches stacks.
 pub fn on_large_stack<T: Send>(task: impl FnOnce() -> T + Send) -> io::Result<T> {
+    if is_own_process() {
+        // `grow` panics where there is no room.
+        memmap2::MmapMut::map_anon(LARGE_STACK_BYTES)?;
+        return Ok(stacker::grow(LARGE_STACK_BYTES, || with_default_floats(|_| task())));
+    }
     let builder = Builder::new().stack_size(LARGE_STACK_BYTES);
     std::thread::scope(|scope| builder.spawn_scoped(scope, || with_default_floats(|_| task())).map(join))
 }

@@ -81,9 +81,7 @@ pub fn run(
         }
     }
     let (statistics, assertions) = (interpreter.assertions.statistics(), interpreter.assertions);
-    // Freeing a large search takes long, and the process often ends next. If no thread starts, it is freed here.
-    let terms = interpreter.elaborator.fold;
-    _ = std::thread::Builder::new().spawn(move || drop((assertions, terms)));
+    isat3_host::discard((assertions, interpreter.elaborator.fold));
     Ok(Summary { errors, statistics })
 }
 
@@ -229,7 +227,7 @@ impl<'a> Interpreter<'a> {
             }
             added => added?,
         }
-        self.assertions.texts.push(sexp.to_string());
+        self.assertions.texts.push(sexp.text());
         self.last = LastCheck::Nothing;
         Ok(())
     }

@@ -1,5 +1,7 @@
 //! S-expressions to terms: binders, annotations and names. The theories do the operators.
 
+use smallvec::SmallVec;
+
 use crate::bindings::{Binding, Label};
 use crate::dialects::Dialect;
 use crate::elaborator::Elaborator;
@@ -87,13 +89,16 @@ impl Elaborator {
     }
 
     fn application(&mut self, head: &Sexp, rest: &[Sexp]) -> Checked<Typed> {
-        match head.items().is_none().then(|| self.symbol(head.symbol().ok()?)).flatten().cloned() {
+        match head.as_symbol().and_then(|name| self.symbol(name)).cloned() {
             Some(Binding::Function(function)) => self.expand(head, &function, rest),
             Some(Binding::Predicate(predicate)) => self.apply_predicate(head, predicate, rest),
             Some(Binding::Value(value)) if rest.is_empty() => Ok(value),
             Some(Binding::Unusable(fault)) => Err(fault.moved_to(head.place)),
             _ => {
-                let arguments: Vec<Typed> = rest.iter().map(|argument| self.term(argument)).collect::<Checked<_>>()?;
+                let mut arguments = SmallVec::<[Typed; 4]>::new();
+                for argument in rest {
+                    arguments.push(self.term(argument)?);
+                }
                 self.operator(head, &arguments)
             }
         }
@@ -102,21 +107,24 @@ impl Elaborator {
     pub fn with_locals<T>(&mut self, bindings: &[(&str, Typed)], body: impl FnOnce(&mut Self) -> T) -> T {
         bindings.iter().for_each(|&(name, value)| self.locals.entry(name.into()).or_default().push(value));
         let result = body(self);
-        bindings.iter().for_each(|(name, _)| _ = self.locals.get_mut(*name).map(Vec::pop));
+        bindings.iter().for_each(|(name, _)| _ = self.locals.get_mut(*name).map(SmallVec::pop));
         result
     }
 
     fn atom(&mut self, sexp: &Sexp) -> Checked<Typed> {
-        if let Ok(name) = sexp.symbol() {
-            match (self.locals.get(name).and_then(|values| values.last()), self.symbol(name)) {
-                (Some(value), _) | (None, Some(Binding::Value(value))) => return Ok(*value),
-                (None, Some(Binding::Function(_))) => return Err(sexp.fault(format_args!("{sexp} needs arguments"))),
-                (None, Some(Binding::Unusable(fault))) => return Err(fault.moved_to(sexp.place)),
-                (None, Some(&Binding::Predicate(predicate))) => return self.apply_predicate(sexp, predicate, &[]),
-                (None, Some(Binding::Equations(_))) => {
+        if let Some(name) = sexp.as_symbol() {
+            if let Some(value) = self.locals.get(name).and_then(|values| values.last()) {
+                return Ok(*value);
+            }
+            match self.symbol(name) {
+                Some(Binding::Value(value)) => return Ok(*value),
+                Some(Binding::Function(_)) => return Err(sexp.fault(format_args!("{sexp} needs arguments"))),
+                Some(Binding::Unusable(fault)) => return Err(fault.moved_to(sexp.place)),
+                Some(&Binding::Predicate(predicate)) => return self.apply_predicate(sexp, predicate, &[]),
+                Some(Binding::Equations(_)) => {
                     return Err(sexp.fault(format_args!("{sexp} belongs in an integral")));
                 }
-                (None, None) => {}
+                None => {}
             }
         }
         match (sexp.word().and_then(|word| self.literal(word)), &sexp.kind) {

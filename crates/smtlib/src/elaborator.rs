@@ -2,9 +2,11 @@
 
 use std::rc::Rc;
 
+use compact_str::CompactString;
 use isat3_fold::Folder;
 use isat3_term::{Term, TermMap, Variable};
 use rustc_hash::{FxHashMap, FxHashSet};
+use smallvec::SmallVec;
 
 use crate::bindings::{Application, Binding, Declared, Label, SortBody, Unspecified};
 use crate::dialects::{Annotation, Atom, Dialect, Predicate};
@@ -64,7 +66,7 @@ pub struct Elaborator {
     pub(crate) is_checking: bool,
     sorts: FxHashMap<String, SortEntry>,
     /// The bindings of `let`, of quantifiers and of parameters, innermost last.
-    pub(crate) locals: FxHashMap<String, Vec<Typed>>,
+    pub(crate) locals: FxHashMap<CompactString, SmallVec<[Typed; 1]>>,
     pub(crate) expansions: FxHashMap<(String, Vec<Typed>), Typed>,
     pub declared: Vec<Declared>,
     pub labels: Vec<Label>,

@@ -40,6 +40,9 @@ impl Elaborator {
 
 /// Besides the standard's forms: a sign, a bare point and an exponent, as dReal has them.
 fn value(word: &str) -> Option<(Type, Rational)> {
+    if let Some(small) = word.parse::<u64>().ok().filter(|_| !word.starts_with('+')) {
+        return Some((Type::Int, small.into()));
+    }
     let digits = |text: &str, radix| {
         text.chars()
             .all(|digit| digit.is_digit(radix))

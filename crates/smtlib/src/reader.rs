@@ -4,6 +4,8 @@ use std::fmt;
 use std::io::BufRead;
 use std::time::{Duration, Instant};
 
+use compact_str::CompactString;
+
 use crate::fault::{Checked, Fault, FaultCause, Position};
 use crate::sexp::{Sexp, SexpKind};
 
@@ -91,7 +93,7 @@ impl<'a> Reader<'a> {
         }
     }
 
-    fn delimited(&mut self, delimiter: u8) -> Checked<Box<str>> {
+    fn delimited(&mut self, delimiter: u8) -> Checked<CompactString> {
         let (start, mut bytes) = (self.place, Vec::new());
         loop {
             self.advance();
@@ -99,7 +101,7 @@ impl<'a> Reader<'a> {
                 .ok_or_else(|| fatal(start, format_args!("this {} is never closed", delimiter as char)))?;
             self.advance();
             if delimiter == b'|' || self.take_while(None, |_| false)? != Some(delimiter) {
-                return Ok(String::from_utf8_lossy(&bytes).into());
+                return Ok(CompactString::from_utf8_lossy(&bytes));
             }
             bytes.push(delimiter);
         }
@@ -121,56 +123,111 @@ impl<'a> Reader<'a> {
         Ok(())
     }
 
+    /// Reads the brackets and the ASCII words that are wholly at hand, as long as an inner list is open. This is most of a file.
+    fn read_plain(&mut self, open: &mut OpenLists) -> Checked<usize> {
+        let buffer = self.input.fill_buf().map_err(|error| fatal(self.place, error))?;
+        let (mut length, mut place) = (0, self.place);
+        while let Some(&byte) = buffer.get(length)
+            && (2..MAX_NESTING).contains(&open.starts.len())
+        {
+            let mut size = 1;
+            match byte {
+                b' ' | b'\t' => {}
+                b'(' => open.open(place),
+                b')' => {
+                    let list = open.close();
+                    open.items.extend(list);
+                }
+                _ => {
+                    let is_plain = |byte: u8| byte.is_ascii_graphic() && !is_delimiter(byte);
+                    size = buffer[length..].iter().take_while(|&&byte| is_plain(byte)).count();
+                    let is_whole = size > 0 && buffer.get(length + size).is_some_and(|&next| is_delimiter(next));
+                    let Some(word) = str::from_utf8(&buffer[length..length + size]).ok().filter(|_| is_whole) else {
+                        break;
+                    };
+                    open.items.push(Sexp { kind: SexpKind::Word(word.into()), place });
+                }
+            }
+            (length, place.column) = (length + size, place.column.saturating_add(size as u32));
+        }
+        (self.place, self.buffered, self.consumed) = (place, buffer.len() - length, self.consumed + length);
+        self.previous = if length > 0 { 0 } else { self.previous };
+        self.input.consume(length);
+        Ok(length)
+    }
+
     /// Nothing at the end of the input. `is_due` is given `start`.
     pub fn read(&mut self, is_due: impl Fn(Instant) -> bool) -> Checked<Option<Sexp>> {
-        let mut open: Vec<(Position, Vec<Sexp>)> = Vec::new();
-        let mut tokens = 0usize;
+        let (mut open, mut effort) = (OpenLists::default(), 0);
         (self.consumed, self.start) = (0, Instant::now());
         loop {
-            tokens += 1;
-            if tokens.is_multiple_of(TOKENS_BETWEEN_LOOKS) && open.len() > 1 && is_due(self.start) {
-                self.skip_lists(open.len() - 1)?;
-                let place = open[1].0;
-                open.truncate(1);
-                open[0].1.push(Sexp { kind: SexpKind::Unread, place });
+            effort += 1 + if self.buffered > 0 { self.read_plain(&mut open)? / 4 } else { 0 };
+            if effort >= TOKENS_BETWEEN_LOOKS {
+                effort = 0;
+                if let Some(&(place, first)) = open.starts.get(1).filter(|_| is_due(self.start)) {
+                    self.skip_lists(open.starts.len() - 1)?;
+                    open.starts.truncate(1);
+                    open.items.truncate(first);
+                    open.items.push(Sexp { kind: SexpKind::Unread, place });
+                }
             }
-            let (next, mut place) = (self.skip_blanks()?, self.place);
-            let kind = match next {
+            let (next, place) = (self.skip_blanks()?, self.place);
+            let item = match next {
                 None => {
                     return open
+                        .starts
                         .first()
                         .map_or(Ok(None), |outermost| Err(fatal(outermost.0, "this ( is never closed")));
                 }
-                Some(b'(') if open.len() >= MAX_NESTING => {
-                    self.skip_lists(open.len())?;
+                Some(b'(') if open.starts.len() >= MAX_NESTING => {
+                    self.skip_lists(open.starts.len())?;
                     let message = format_args!("nested too deeply: the limit is {MAX_NESTING} levels");
                     return Err(Fault::new(place, message).because(FaultCause::Beyond));
                 }
                 Some(b'(') => {
                     self.advance();
-                    open.push((place, Vec::new()));
+                    open.open(place);
                     continue;
                 }
                 Some(b')') => {
                     self.advance();
-                    let items;
-                    (place, items) = open.pop().ok_or_else(|| Fault::new(place, "this ) closes nothing"))?;
-                    SexpKind::List(items)
+                    open.close().ok_or_else(|| Fault::new(place, "this ) closes nothing"))?
                 }
-                Some(b'|') => SexpKind::Quoted(self.delimited(b'|')?),
-                Some(b'"') => SexpKind::Text(self.delimited(b'"')?),
+                Some(b'|') => Sexp { kind: SexpKind::Quoted(self.delimited(b'|')?), place },
+                Some(b'"') => Sexp { kind: SexpKind::Text(self.delimited(b'"')?), place },
                 Some(_) => {
                     let mut bytes = Vec::new();
-                    self.take_while(Some(&mut bytes), |byte| {
-                        !byte.is_ascii_whitespace() && !b"()|\";".contains(&byte)
-                    })?;
-                    SexpKind::Word(String::from_utf8_lossy(&bytes).into())
+                    self.take_while(Some(&mut bytes), |byte| !is_delimiter(byte))?;
+                    Sexp { kind: SexpKind::Word(CompactString::from_utf8_lossy(&bytes)), place }
                 }
             };
-            match open.last_mut() {
-                Some((_, items)) => items.push(Sexp { kind, place }),
-                None => return Ok(Some(Sexp { kind, place })),
+            if open.starts.is_empty() {
+                return Ok(Some(item));
             }
+            open.items.push(item);
         }
+    }
+}
+
+fn is_delimiter(byte: u8) -> bool {
+    matches!(byte, b'(' | b')' | b'|' | b'"' | b';') || byte.is_ascii_whitespace()
+}
+
+/// The items of all open lists lie in one row, so that each list is allocated once, at its size.
+#[derive(Default)]
+struct OpenLists {
+    /// Each with the place of its first item.
+    starts: Vec<(Position, usize)>,
+    items: Vec<Sexp>,
+}
+
+impl OpenLists {
+    fn open(&mut self, place: Position) {
+        self.starts.push((place, self.items.len()));
+    }
+
+    fn close(&mut self) -> Option<Sexp> {
+        let (place, first) = self.starts.pop()?;
+        Some(Sexp { kind: SexpKind::List(self.items.drain(first..).collect()), place })
     }
 }

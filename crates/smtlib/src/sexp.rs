@@ -2,15 +2,17 @@
 
 use std::fmt;
 
+use compact_str::CompactString;
+
 use crate::fault::{Checked, Fault, FaultCause, Position};
 
 #[derive(Clone, Debug)]
 pub enum SexpKind {
     /// A symbol, keyword or number as written.
-    Word(Box<str>),
+    Word(CompactString),
     /// A symbol between bars, which is never a number or a reserved word.
-    Quoted(Box<str>),
-    Text(Box<str>),
+    Quoted(CompactString),
+    Text(CompactString),
     List(Vec<Sexp>),
     /// A list that was passed over, because a limit was reached.
     Unread,
@@ -31,7 +33,7 @@ impl Sexp {
     /// Whether the symbol occurs in it, in any role.
     pub fn mentions(&self, name: &str) -> bool {
         match &self.kind {
-            SexpKind::Word(word) | SexpKind::Quoted(word) => **word == *name,
+            SexpKind::Word(word) | SexpKind::Quoted(word) => word == name,
             SexpKind::Text(_) | SexpKind::Unread => false,
             SexpKind::List(items) => items.iter().any(|item| item.mentions(name)),
         }
@@ -63,12 +65,18 @@ impl Sexp {
     }
 
     pub fn symbol(&self) -> Checked<&str> {
+        self.as_symbol().ok_or_else(|| self.fault("expected a symbol"))
+    }
+
+    pub fn as_symbol(&self) -> Option<&str> {
         match &self.kind {
-            SexpKind::Word(name) if !name.starts_with(|first: char| first.is_ascii_digit() || "#:".contains(first)) => {
-                Ok(name)
+            SexpKind::Word(name)
+                if !name.starts_with(|first: char| first.is_ascii_digit() || matches!(first, '#' | ':')) =>
+            {
+                Some(name)
             }
-            SexpKind::Quoted(name) => Ok(name),
-            _ => Err(self.fault("expected a symbol")),
+            SexpKind::Quoted(name) => Some(name),
+            _ => None,
         }
     }
 
@@ -81,23 +89,36 @@ pub fn quoted_text(text: &str) -> String {
     format!("\"{}\"", text.replace('"', "\"\""))
 }
 
-impl fmt::Display for Sexp {
-    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+impl Sexp {
+    /// As it displays. Every assertion is kept as text, and a formatter would take longer than the reading.
+    pub fn text(&self) -> String {
+        let mut text = String::new();
+        self.append_to(&mut text);
+        text
+    }
+
+    fn append_to(&self, text: &mut String) {
         match &self.kind {
-            SexpKind::Word(word) => formatter.write_str(word),
-            SexpKind::Quoted(name) => write!(formatter, "|{name}|"),
-            SexpKind::Text(text) => formatter.write_str(&quoted_text(text)),
-            SexpKind::Unread => formatter.write_str("(...)"),
+            SexpKind::Word(word) => text.push_str(word),
+            SexpKind::Quoted(name) => text.extend(["|", name, "|"]),
+            SexpKind::Text(contents) => text.push_str(&quoted_text(contents)),
+            SexpKind::Unread => text.push_str("(...)"),
             SexpKind::List(items) => {
-                formatter.write_str("(")?;
+                text.push('(');
                 for (place, item) in items.iter().enumerate() {
                     if place > 0 {
-                        formatter.write_str(" ")?;
+                        text.push(' ');
                     }
-                    item.fmt(formatter)?;
+                    item.append_to(text);
                 }
-                formatter.write_str(")")
+                text.push(')');
             }
         }
+    }
+}
+
+impl fmt::Display for Sexp {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        formatter.write_str(&self.text())
     }
 }

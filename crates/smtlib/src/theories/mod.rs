@@ -9,6 +9,8 @@ mod transcendental;
 
 use isat3_term::{Op, Term};
 
+use smallvec::SmallVec;
+
 use crate::elaborator::Elaborator;
 use crate::sorts::{Type, Typed};
 
@@ -16,7 +18,7 @@ use crate::sorts::{Type, Typed};
 const MAX_SHIFT_AT_ONCE: u32 = 2000;
 
 /// The arguments' one sort, and their terms. Integers mix with reals.
-fn uniform(arguments: &[Typed]) -> Option<(Type, Vec<Term>)> {
+fn uniform(arguments: &[Typed]) -> Option<(Type, SmallVec<[Term; 4]>)> {
     let ty = arguments.iter().try_fold(arguments.first()?.ty, |ty, argument| match (ty, argument.ty) {
         (Type::Int, Type::Real) | (Type::Real, Type::Int) => Some(Type::Real),
         (ty, other) => (ty == other).then_some(ty),
@@ -75,7 +77,7 @@ impl Elaborator {
 
     /// The relation holds of each term and the next.
     fn chain(&mut self, terms: &[Term], mut relation: impl FnMut(&mut Self, Term, Term) -> Term) -> Term {
-        let links: Vec<Term> = terms.windows(2).map(|pair| relation(self, pair[0], pair[1])).collect();
+        let links: SmallVec<[Term; 2]> = terms.windows(2).map(|pair| relation(self, pair[0], pair[1])).collect();
         self.fold.terms.and(&links)
     }
 

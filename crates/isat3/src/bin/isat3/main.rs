@@ -6,6 +6,6 @@ mod allocator;
 use isat3::frontend;
 
 fn main() {
-    isat3_host::release_free_memory_with(allocator::release_free_memory);
+    isat3_host::own_process(allocator::release_free_memory);
     frontend::main(std::env::args_os().collect())
 }
