@@ -54,7 +54,7 @@ impl Builder<'_> {
             }
             _ => operands.into_iter().map(Encoded::into_float).collect(),
         };
-        let defined = self.and(operands.iter().map(|operand| operand.defined).collect());
+        let defined = self.and(operands.iter().map(|operand| operand.defined).collect::<Vec<_>>());
         let (x, y) = (&operands[0], &operands[operands.len().min(2) - 1]);
         let result = match op {
             FloatOp::IsNan => return Encoded::Formula(Conjunction::of(vec![defined, x.nan])),
@@ -101,7 +101,7 @@ impl Builder<'_> {
     }
 
     pub(super) fn or(&mut self, lits: &[Lit]) -> Lit {
-        !self.and(lits.iter().map(|&lit| !lit).collect())
+        !self.and(lits.iter().map(|&lit| !lit).collect::<Vec<_>>())
     }
 
     pub(super) fn rank_is(&mut self, x: &Float, relation: Relation, rank: i128) -> Lit {
@@ -297,7 +297,7 @@ impl Builder<'_> {
             (self.or(&[x_infinite, y_infinite]), self.ite(x_negative, !y_negative, y_negative));
         let is_opposed = self.ite(is_negative, z_high, z_low);
         let invalid =
-            [[x_zero, y_infinite], [x_infinite, y_zero], [is_infinite, is_opposed]].map(|both| self.and(both.into()));
+            [[x_zero, y_infinite], [x_infinite, y_zero], [is_infinite, is_opposed]].map(|both| self.and(both.to_vec()));
         let nan = self.or(&[[x.nan, y.nan, z.nan], invalid].concat());
         self.any_float(op, &[x, y, z], nan)
     }

@@ -1,6 +1,7 @@
 //! Connectives: loose conjunctions, and the gates that they become.
 
 use isat3_term::Op;
+use smallvec::SmallVec;
 
 use super::{Builder, array};
 use crate::journal::Because;
@@ -11,19 +12,19 @@ use crate::state::State;
 /// A conjunction of literals or, if `negated`, its negation.
 #[derive(Clone)]
 pub struct Conjunction {
-    lits: Vec<Lit>,
+    lits: SmallVec<[Lit; 4]>,
     negated: bool,
 }
 
 impl From<Lit> for Conjunction {
     fn from(lit: Lit) -> Self {
-        Conjunction::of(vec![lit])
+        Conjunction { lits: SmallVec::from_slice(&[lit]), negated: false }
     }
 }
 
 impl Conjunction {
     pub fn of(lits: Vec<Lit>) -> Self {
-        Conjunction { lits, negated: false }
+        Conjunction { lits: lits.into(), negated: false }
     }
 
     pub fn is_literal(&self) -> bool {
@@ -76,7 +77,7 @@ impl Builder<'_> {
     }
 
     pub(super) fn conjoin(&mut self, operands: impl IntoIterator<Item = Conjunction>) -> Conjunction {
-        let mut lits = Vec::new();
+        let mut lits = SmallVec::new();
         for mut operand in operands {
             if operand.negated {
                 lits.push(self.literal(operand));
@@ -87,7 +88,7 @@ impl Builder<'_> {
                 lits.append(&mut operand.lits);
             }
         }
-        Conjunction::of(lits)
+        Conjunction { lits, negated: false }
     }
 
     pub(super) fn literal(&mut self, conjunction: Conjunction) -> Lit {
@@ -98,15 +99,16 @@ impl Builder<'_> {
     pub(super) fn plain_literal(&mut self, conjunction: Conjunction) -> Lit {
         conjunction
             .as_literal()
-            .unwrap_or_else(|| self.gate(Gate::And(conjunction.lits.into())).negated_if(conjunction.negated))
+            .unwrap_or_else(|| self.gate(Gate::And(conjunction.lits[..].into())).negated_if(conjunction.negated))
     }
 
-    pub(super) fn and(&mut self, mut inputs: Vec<Lit>) -> Lit {
+    pub(super) fn and(&mut self, inputs: impl Into<SmallVec<[Lit; 4]>>) -> Lit {
+        let mut inputs = inputs.into();
         if self.state.journal.is_some() {
             inputs.iter().for_each(|&input| _ = self.state.consult(input));
         }
         let trail = &self.state.trail;
-        inputs.retain(|&lit| !trail.holds(lit));
+        inputs.retain(|&mut lit| !trail.holds(lit));
         inputs.sort_unstable();
         inputs.dedup();
         match inputs[..] {
@@ -115,7 +117,7 @@ impl Builder<'_> {
             }
             [] => Lit::TRUE,
             [only] => only,
-            _ => self.gate(Gate::And(inputs.into())),
+            _ => self.gate(Gate::And(inputs[..].into())),
         }
     }
 
@@ -151,7 +153,7 @@ impl Builder<'_> {
         match &gate {
             Gate::And(inputs) => {
                 inputs.iter().for_each(|&input| add(&[!output, input]));
-                add(&inputs.iter().map(|&input| !input).chain([output]).collect::<Vec<_>>());
+                add(&inputs.iter().map(|&input| !input).chain([output]).collect::<SmallVec<[Lit; 8]>>());
             }
             &Gate::Ite([condition, yes, no]) => {
                 for (output, yes, no) in [(output, yes, no), (!output, !yes, !no)] {

@@ -12,6 +12,7 @@ mod floats;
 mod flows;
 mod logic;
 mod product;
+mod pruning;
 mod ring;
 mod rounding_laws;
 mod statements;
@@ -135,16 +136,19 @@ impl Encoder {
 
     /// What a halted call has built only defines new variables, so the call can be repeated.
     pub fn assert(&mut self, state: &mut State, terms: &Terms, formula: Term, halt: &Halt) -> Result<(), Halted> {
-        let (equations, mut others): (Vec<_>, Vec<_>) = signed_conjuncts(terms, formula, true)
-            .into_iter()
-            .partition(|&(part, positive)| positive && aliases::equates_leaves(terms, part));
-        self.require_all(state, terms, &equations, halt)?;
-        self.aliases.learn(terms, equations.iter().map(|equation| equation.0));
+        // Facts about single variables go first, since they simplify the rest.
+        let (facts, mut others): (Vec<_>, Vec<_>) =
+            signed_conjuncts(terms, formula, true).into_iter().partition(|&(part, positive)| {
+                aliases::is_leaf(terms, part) || positive && aliases::equates_leaves(terms, part)
+            });
+        self.require_all(state, terms, &facts, halt)?;
+        self.aliases.learn(terms, facts.iter().map(|fact| fact.0).filter(|&fact| !aliases::is_leaf(terms, fact)));
         // A long `distinct` has a sum for each pair, and every bound of a variable would wake all of its own.
         let separates_leaves = |&(part, positive): &(Term, bool)| {
             terms.op(part) == (if positive { Op::NotEqual } else { Op::Equal })
                 && terms.operands(part).iter().all(|&side| terms.as_variable(side).is_some())
         };
+
         let defers = others.iter().filter(|part| separates_leaves(part)).count() > state.tuning.eager_disequalities;
         let deferred: Vec<_> = others.extract_if(.., |part| defers && separates_leaves(part)).collect();
         self.require_all(state, terms, &others, halt).map(|()| self.deferred.extend(deferred))
@@ -166,7 +170,13 @@ impl Encoder {
         halt: &Halt,
     ) -> Result<(), Halted> {
         let roots: Vec<Term> = parts.iter().map(|part| part.0).collect();
-        for (conjunction, &(part, positive)) in self.encode(state, terms, &roots, halt)?.into_iter().zip(parts) {
+        let needs = self.needs(state, terms, &roots);
+        let truth_of = |part: Term| needs[needs.binary_search_by_key(&part, |it| it.0).ok()?].1.truth;
+        if parts.iter().any(|&(part, positive)| truth_of(part) == Some(!positive)) {
+            state.require_unchecked(&[]);
+            return Ok(());
+        }
+        for (conjunction, &(part, positive)) in self.encode(state, terms, needs, &roots, halt)?.into_iter().zip(parts) {
             let given = self.statement(state, terms, part);
             conjunction
                 .negated_if(!positive)
@@ -176,7 +186,8 @@ impl Encoder {
     }
 
     pub fn literal(&mut self, state: &mut State, terms: &Terms, formula: Term, halt: &Halt) -> Result<Lit, Halted> {
-        let conjunction = self.encode(state, terms, &[formula], halt)?.remove(0);
+        let needs = self.needs(state, terms, &[formula]);
+        let conjunction = self.encode(state, terms, needs, &[formula], halt)?.remove(0);
         let lit = self.builder(state).literal(conjunction);
         self.state_settled(state, terms, formula, &Encoded::Formula(lit.into()));
         self.encoded.insert(formula, Encoded::Formula(lit.into()));
@@ -187,26 +198,25 @@ impl Encoder {
         &mut self,
         state: &mut State,
         terms: &Terms,
+        needs: Vec<(Term, pruning::Need)>,
         roots: &[Term],
         halt: &Halt,
     ) -> Result<Vec<Conjunction>, Halted> {
-        let cone = terms.cone_until(roots, |term| aliases::is_leaf(terms, term) || self.encoded.contains_key(&term));
-        let mut uses = TermMap::<u32>::default();
-        for &used in cone.iter().flat_map(|&term| terms.operands(term)).chain(roots) {
-            *uses.entry(used).or_default() += 1;
-        }
-        state.statistics.work += 40 * cone.len() as u64;
         let mut loose = TermMap::default();
-        for (place, term) in cone.into_iter().enumerate() {
+        for (place, (term, need)) in needs.into_iter().enumerate() {
             if place.is_multiple_of(TERMS_BETWEEN_LOOKS) && halt.is_due() {
                 return Err(Halted);
+            }
+            if let Some(truth) = need.truth {
+                self.encoded.insert(term, Encoded::Formula(Lit::FALSE.negated_if(truth).into()));
+                continue;
             }
             let operands = terms.operands(term).iter().map(|&operand| self.fetch(terms, operand, &mut loose)).collect();
             let value = match state.journal {
                 None => self.builder(state).encode_term(terms, term, operands),
                 Some(_) => self.apply_stated(state, terms, term, operands),
             };
-            if uses[&term] > 1
+            if need.uses > 1
                 || value.is_atomic()
                 || terms.op(term) != Op::Add && value.summands() > state.tuning.longest_scaled_sum
             {

@@ -6,6 +6,8 @@ mod open_clauses;
 
 use isat3_tuning::Tuning;
 
+use smallvec::SmallVec;
+
 use crate::audit::Audit;
 use crate::cdcl::{Analysis, Cause, Clauses, Learned, Marks, Order, Reason, Trail};
 use crate::control::{Options, Proofs};
@@ -112,7 +114,7 @@ impl State {
         self.network.gates.want(&open);
         self.attach(&open, None);
         if open.len() > 1 {
-            self.network.gates.requirements.push(open.into());
+            self.network.gates.requirements.push(open[..].into());
         }
     }
 
@@ -174,9 +176,9 @@ impl State {
     }
 
     /// The distinct unassigned literals; nothing if the clause holds anyway.
-    fn open_literals(&self, lits: &[Lit]) -> Option<Vec<Lit>> {
+    fn open_literals(&self, lits: &[Lit]) -> Option<SmallVec<[Lit; 8]>> {
         debug_assert_eq!(self.trail.level(), 0);
-        let mut open: Vec<Lit> = lits.iter().copied().filter(|&lit| !self.trail.holds(!lit)).collect();
+        let mut open: SmallVec<[Lit; 8]> = lits.iter().copied().filter(|&lit| !self.trail.holds(!lit)).collect();
         open.sort_unstable();
         open.dedup();
         let holds = open.iter().any(|&lit| self.trail.holds(lit)) || open.windows(2).any(|pair| pair[0] == !pair[1]);
