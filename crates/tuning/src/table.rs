@@ -50,6 +50,10 @@ table! {
     work_after_candidate: u64 = 30_000_000, 10_000..=10_000_000_000;
     /// The turns before further jobs start. Most queries of a series end sooner.
     turns_alone: u64 = 3, 1..=1000;
+    /// The turns for which jobs race, before they divide a query into cubes.
+    turns_before_cubes: u64 = 60, 1..=100_000;
+    /// A division makes so many cubes, and the first so many for each job.
+    cubes_per_job: usize = 4, 2..=64;
     /// Lemmas and cuts stay for good, so a search is rebuilt after this many, which bounds its memory.
     lemmas_per_search: u64 = 30_000, 40..=10_000_000;
     /// Longer learned clauses are not passed to other jobs.
@@ -145,6 +149,8 @@ table! {
     affine_gain: f64 = 20.0, 0.0..=1000.0;
     /// For the search for witnesses, which ends the run if it succeeds.
     witness_floor: f64 = 0.2, 0.01..=100.0;
+    /// For the attempts that start with L-BFGS.
+    relaxed_witness_floor: f64 = 0.4, 0.0..=100.0;
     /// For Gröbner bases.
     algebra_floor: f64 = 0.1, 0.0..=100.0;
     /// Its success is the recent share of runs that end in a conflict.
@@ -237,6 +243,12 @@ table! {
     newton_rows: usize = 160, 2..=10_000;
     /// The most work of one attempt.
     newton_work: u64 = 3_000_000, 10_000..=1_000_000_000;
+    /// With so many roots, there are also attempts that start with L-BFGS.
+    relaxed_roots: usize = 32, 1..=1_000_000;
+    /// Its most steps.
+    relaxation_steps: usize = 600, 1..=100_000;
+    /// The attempt goes on if the violations are then shorter than this.
+    relaxed_distance: f64 = 0.01, 1e-9..=1e9;
     /// Splitting below this width is on a budget. The default is iSAT3's minimum splitting width.
     default_width: f64 = 0.1, 1e-6..=10.0;
     /// Without a width from the user, splitting ends at this share of the magnitude, or of the declared width.

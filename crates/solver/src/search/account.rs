@@ -21,17 +21,19 @@ pub enum Account {
     EarlyAffine,
     Affine,
     Witness,
+    RelaxedWitness,
     Algebra,
     Lattices,
     Equalities,
 }
 
 impl Account {
-    pub const ALL: [Account; 7] = [
+    pub const ALL: [Account; 8] = [
         Account::Simplex,
         Account::EarlyAffine,
         Account::Affine,
         Account::Witness,
+        Account::RelaxedWitness,
         Account::Algebra,
         Account::Lattices,
         Account::Equalities,
@@ -43,6 +45,7 @@ impl Account {
             Account::EarlyAffine => (tuning.early_affine_floor, tuning.early_affine_gain, 0.0),
             Account::Affine => (tuning.affine_floor, tuning.affine_gain, 10.0 * tuning.first_credit),
             Account::Witness => (tuning.witness_floor, 0.0, tuning.first_credit),
+            Account::RelaxedWitness => (tuning.relaxed_witness_floor, 0.0, 0.0),
             Account::Algebra => (tuning.algebra_floor, tuning.algebra_gain, 1.0),
             Account::Lattices => (tuning.lattice_floor, 0.0, tuning.first_credit),
             Account::Equalities => (tuning.congruence_floor, 0.0, tuning.first_credit),

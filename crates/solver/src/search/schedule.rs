@@ -49,6 +49,7 @@ fn table() -> Vec<Row> {
         row(Relaxation,          IntegerBranch,                 Unmetered),
         row(NonlinearRelaxation, Groebner::default(),           IfInCredit(Algebra)),
         row(NonlinearRelaxation, Newton::FromLinearPoint,       IfInCredit(Witness)),
+        row(NonlinearRelaxation, Newton::Relaxed,               IfInCredit(RelaxedWitness)),
         row(NonlinearRelaxation, LinearLemmas,                  Unmetered),
         row(Relaxation,          LinearPoint,                   Unmetered),
 
@@ -59,6 +60,7 @@ fn table() -> Vec<Row> {
         row(NoFlows,             SimplexCheck,                  IfInCredit(Simplex)),
         row(NoFlows,             WeighedContraction::default(), IfInCredit(Affine)),
         row(Leaf,                Newton::Varied,                IfInCredit(Witness)),
+        row(Leaf,                Newton::Relaxed,               IfInCredit(RelaxedWitness)),
         row(Leaf,                RealSplit,                     Unmetered),
 
         // The box is too small to split, so everything gets its turn before it is set aside.

@@ -43,13 +43,13 @@ impl Window {
     }
 
     /// The change that brings `value` to where it is aimed.
-    fn correction(&self, value: f64, margin: f64) -> f64 {
+    pub(super) fn correction(&self, value: f64, margin: f64) -> f64 {
         let (lo, hi) = self.aim([margin; 2]);
         if value.is_nan() { f64::INFINITY } else { value.max(lo).min(hi) - value }
     }
 
     /// A root is put on a closed end itself, where extreme solutions lie.
-    fn confine(&self, value: f64, margin: f64) -> f64 {
+    pub(super) fn confine(&self, value: f64, margin: f64) -> f64 {
         let (lo, hi) = self.aim(self.strict.map(|strict| if strict { margin.max(1e-14) } else { 0.0 }));
         value.max(lo).min(hi)
     }
@@ -70,9 +70,11 @@ pub(super) struct Descent<'a> {
     pub point: Vec<f64>,
     pub roots: Vec<Window>,
     /// How readily each root moves; 0 holds it still.
-    scales: Vec<f64>,
-    constraints: Vec<Window>,
+    pub scales: Vec<f64>,
+    pub constraints: Vec<Window>,
     damping: f64,
+    /// The simulation's work before the current stage.
+    pub earlier_work: u64,
 }
 
 impl<'a> Descent<'a> {
@@ -95,6 +97,7 @@ impl<'a> Descent<'a> {
             point,
             roots,
             damping: 1e-6,
+            earlier_work: 0,
         }
     }
 
@@ -140,7 +143,7 @@ impl<'a> Descent<'a> {
     }
 
     /// Steps until the constraints hold or progress stalls, and returns the remaining distance.
-    fn descend(&mut self, margin: f64) -> f64 {
+    pub(super) fn descend(&mut self, margin: f64) -> f64 {
         let (mut slow_steps, tuning) = (0, self.state.tuning);
         let most_work = if self.plan.flows.is_empty() {
             tuning.newton_work
@@ -149,7 +152,7 @@ impl<'a> Descent<'a> {
         };
         self.simulation.run(&self.point);
         for _ in 0..self.state.tuning.newton_steps {
-            if self.is_solved(CONVERGED) || slow_steps >= 4 || self.simulation.work > most_work {
+            if self.is_solved(CONVERGED) || slow_steps >= 4 || self.simulation.work > self.earlier_work + most_work {
                 break;
             }
             let Some(step) = self.newton_step(margin) else { break };

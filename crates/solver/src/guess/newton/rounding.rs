@@ -42,7 +42,7 @@ fn exact_roots(point: &[f64], round: impl Fn(f64) -> Option<Fraction>) -> Option
     point.iter().map(|&value| round(value)).collect()
 }
 
-fn simplest_near(value: f64, tolerance: f64) -> Option<Fraction> {
+pub(super) fn simplest_near(value: f64, tolerance: f64) -> Option<Fraction> {
     // Ends on a decimal grid keep the continued fraction in machine words.
     let end = |offset: f64| {
         Some(

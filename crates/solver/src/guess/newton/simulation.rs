@@ -68,34 +68,50 @@ impl<'a> Simulation<'a> {
         self.pass_on(output, 1.0);
         while let Some(place) = self.pending.pop() {
             self.work += 2;
-            let own = std::mem::take(&mut self.adjoints[place]);
-            match &self.plan.steps[place].formula {
-                Formula::Root => gradient[self.root_index[place]] += own,
-                &Formula::FlowEnd { flow, state } => {
-                    let step = &self.plan.flows[flow];
-                    let slopes = self.shooters[flow].slopes(step, state, &mut self.work);
-                    step.operands.iter().zip(slopes).for_each(|(&operand, slope)| self.pass_on(operand, own * slope));
-                }
-                Formula::Linear { summands, .. } => {
-                    summands.iter().for_each(|&(operand, factor)| self.pass_on(operand, own * factor))
-                }
-                Formula::Operation(operation, [left, right]) => {
-                    let (x, y) = (self.values[*left], self.values[*right]);
-                    let (by_left, by_right) = match operation.primitive {
-                        Primitive::Unary(rule) => (rule.slope_at(x), 0.0),
-                        Primitive::Binary(Binary::Div) => (1.0 / y, -x / (y * y)),
-                        Primitive::Binary(Binary::Mul) => (y, x),
-                        _ => {
-                            if self.values[place] == x {
-                                (1.0, 0.0)
-                            } else {
-                                (0.0, 1.0)
-                            }
+            self.step_back(place, gradient, Self::pass_on);
+        }
+    }
+
+    /// The same for a weighted sum of many steps, in one sweep.
+    pub fn differentiate_sum(&mut self, outputs: &[(Place, f64)], gradient: &mut [f64]) {
+        self.work += self.values.len() as u64 / 2;
+        outputs.iter().for_each(|&(place, weight)| self.adjoints[place] += weight);
+        for place in (0..self.values.len()).rev() {
+            if self.adjoints[place] != 0.0 {
+                self.step_back(place, gradient, |it, operand, amount| it.adjoints[operand] += amount);
+            }
+        }
+    }
+
+    #[inline]
+    fn step_back(&mut self, place: Place, gradient: &mut [f64], pass_on: impl Fn(&mut Self, Place, f64)) {
+        let own = std::mem::take(&mut self.adjoints[place]);
+        match &self.plan.steps[place].formula {
+            Formula::Root => gradient[self.root_index[place]] += own,
+            &Formula::FlowEnd { flow, state } => {
+                let step = &self.plan.flows[flow];
+                let slopes = self.shooters[flow].slopes(step, state, &mut self.work);
+                step.operands.iter().zip(slopes).for_each(|(&operand, slope)| pass_on(self, operand, own * slope));
+            }
+            Formula::Linear { summands, .. } => {
+                summands.iter().for_each(|&(operand, factor)| pass_on(self, operand, own * factor))
+            }
+            Formula::Operation(operation, [left, right]) => {
+                let (x, y) = (self.values[*left], self.values[*right]);
+                let (by_left, by_right) = match operation.primitive {
+                    Primitive::Unary(rule) => (rule.slope_at(x), 0.0),
+                    Primitive::Binary(Binary::Div) => (1.0 / y, -x / (y * y)),
+                    Primitive::Binary(Binary::Mul) => (y, x),
+                    _ => {
+                        if self.values[place] == x {
+                            (1.0, 0.0)
+                        } else {
+                            (0.0, 1.0)
                         }
-                    };
-                    self.pass_on(*left, own * by_left);
-                    self.pass_on(*right, own * by_right);
-                }
+                    }
+                };
+                pass_on(self, *left, own * by_left);
+                pass_on(self, *right, own * by_right);
             }
         }
     }

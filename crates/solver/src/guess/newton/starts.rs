@@ -11,6 +11,10 @@ pub fn middle(state: &State, plan: &Plan) -> Vec<f64> {
     plan.roots.iter().map(|&root| state.trail.interval(root).midpoint()).collect()
 }
 
+pub fn small(state: &State, plan: &Plan, random: &mut fastrand::Rng) -> Vec<f64> {
+    plan.roots.iter().map(|&root| sample_small(state.trail.root_interval(root), random)).collect()
+}
+
 /// Successive attempts take turns between several kinds of guess.
 pub fn varied(
     state: &State,
