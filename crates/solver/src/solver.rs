@@ -93,7 +93,8 @@ impl Solver {
     ) -> Vec<Vec<(Split, bool)>> {
         let constraints = &[&self.assertions, assumptions].concat();
         let claim = Claim { terms, variables: &self.variables, constraints, stop };
-        let search = self.jobs.main_search(&Query { claim, asserted: self.assertions.len(), halt: &Halt::new(stop) });
+        let search =
+            self.jobs.main_search(&Query { claim, asserted: self.assertions.len(), halt: &Halt::new(stop), cube: &[] });
         search.cubes(ways, may_split, &|| stop.is_due())
     }
 
@@ -126,6 +127,7 @@ impl Solver {
             claim: Claim { terms, variables: &self.variables, constraints: &self.assertions, stop },
             asserted,
             halt: &Halt::new(stop),
+            cube: &[],
         };
         let finding = self.jobs.solve(&query, work_limit.unwrap_or(u64::MAX), pause);
         self.assertions.truncate(asserted);

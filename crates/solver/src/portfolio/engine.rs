@@ -5,7 +5,7 @@ use isat3_term::Term;
 
 use crate::control::Halt;
 use crate::journal::Excuse;
-use crate::search::{Search, Verdict};
+use crate::search::{Search, Split, Verdict};
 use crate::state::State;
 use crate::statistics::Statistics;
 
@@ -14,6 +14,8 @@ pub struct Query<'a> {
     pub claim: Claim<'a>,
     pub asserted: usize,
     pub halt: &'a Halt,
+    /// An engine may keep to this part of the problem. In a core, its places follow those of the assumptions.
+    pub cube: &'a [(Split, bool)],
 }
 
 impl Query<'_> {

@@ -47,7 +47,7 @@ impl IntervalEngine {
             self.search.assert(terms, formula, query.halt)?;
             self.told.assertions += 1;
         }
-        self.search.start(&query.claim, query.assumptions(), query.halt)
+        self.search.start(&query.claim, query.assumptions(), query.cube, query.halt)
     }
 
     fn rebuild_if_bloated(&mut self, query: &Query) {

@@ -1,7 +1,12 @@
-//! One portfolio for each job. They differ in seeds, phases and engines, share short clauses, and stop together.
+//! One portfolio for each job. They share short clauses, and stop together.
+//!
+//! The first starts alone. Then all race, with different seeds, phases and engines, and at last they divide the query.
 
 use std::thread;
 
+use isat3_tuning::Tuning;
+
+use super::conquest::Conquest;
 use super::engine::Query;
 use super::turns::{Finding, Portfolio};
 use crate::answer::Answer;
@@ -11,10 +16,13 @@ use crate::search::{Exchange, Search};
 use crate::state::State;
 use crate::statistics::Statistics;
 
+type Pause<'a> = &'a mut dyn FnMut(&Statistics) -> bool;
+
 pub struct Jobs {
     portfolios: Vec<Portfolio>,
-    /// The work of the first job before the others start.
-    work_alone: u64,
+    tuning: &'static Tuning,
+    /// A proof has no cubes.
+    may_divide: bool,
 }
 
 impl Jobs {
@@ -23,7 +31,8 @@ impl Jobs {
         // Each journal stands by itself.
         let exchange = (options.jobs > 1 && options.proofs == Proofs::Off).then(Exchange::default);
         Jobs {
-            work_alone: options.tuning.turns_alone * options.tuning.turn,
+            tuning: options.tuning,
+            may_divide: exchange.is_some(),
             portfolios: (0..options.jobs)
                 .map(|job| Portfolio::new(&options, job, exchange.as_ref().map(|exchange| exchange.for_job(job))))
                 .collect(),
@@ -45,8 +54,7 @@ impl Jobs {
     }
 
     /// Only the first job, which runs on this thread, calls `pause`.
-    pub fn solve(&mut self, query: &Query, work: u64, pause: &mut dyn FnMut(&Statistics) -> bool) -> Finding {
-        let (first, others) = self.portfolios.split_first_mut().expect("at least one job");
+    pub fn solve(&mut self, query: &Query, mut work: u64, pause: Pause) -> Finding {
         let mut pause = |statistics: &Statistics| {
             let goes_on = pause(statistics);
             if !goes_on {
@@ -54,12 +62,46 @@ impl Jobs {
             }
             goes_on
         };
-        let alone = first.solve(query, if others.is_empty() { work } else { work.min(self.work_alone) }, &mut pause);
-        if others.is_empty() || work <= self.work_alone || query.halt.is_due() || alone.answer.is_definite() {
-            return alone;
+        let (tuning, jobs) = (self.tuning, self.portfolios.len());
+        if jobs == 1 {
+            return self.portfolios[0].solve(query, work, &mut pause);
         }
-        let race = |portfolio: &mut Portfolio, pause: &mut dyn FnMut(&Statistics) -> bool| {
-            let finding = portfolio.solve(query, work, pause);
+        let [alone, racing] = [tuning.turns_alone, tuning.turns_before_cubes].map(|turns| turns * tuning.turn);
+        let is_done = |finding: &Finding| finding.answer.is_definite() || query.halt.is_due();
+        let mut best = self.portfolios[0].solve(query, work.min(alone), &mut pause);
+        if is_done(&best) || work <= alone {
+            return best;
+        }
+        if self.may_divide && work / 4 > racing {
+            best = self.in_parallel(query, best, &mut pause, &|portfolio, pause| portfolio.solve(query, racing, pause));
+            let is_open = !is_done(&best) && !query.halt.has_candidate();
+            if let Some(conquest) =
+                is_open.then(|| Conquest::new(&mut self.portfolios[0], query, jobs, tuning)).flatten()
+            {
+                let before = self.portfolios[0].statistics().work;
+                best = self.in_parallel(query, best, &mut pause, &|portfolio, pause| {
+                    conquest.join(portfolio, query, work, pause)
+                });
+                work = work.saturating_sub(self.portfolios[0].statistics().work - before);
+            }
+        }
+        if is_done(&best) || work == 0 {
+            return best;
+        }
+        self.in_parallel(query, best, &mut pause, &|portfolio, pause| portfolio.solve(query, work, pause))
+    }
+
+    /// The most telling of their findings and the earlier one.
+    fn in_parallel(
+        &mut self,
+        query: &Query,
+        earlier: Finding,
+        pause: Pause,
+        job: &(dyn Fn(&mut Portfolio, Pause) -> Finding + Sync),
+    ) -> Finding {
+        let (first, others) = self.portfolios.split_first_mut().expect("at least one job");
+        let run = |portfolio: &mut Portfolio, pause: Pause| {
+            let finding = job(portfolio, pause);
             if finding.answer.is_definite() {
                 query.halt.finish();
             }
@@ -69,14 +111,12 @@ impl Jobs {
             // A job whose thread does not start is merely missed.
             let threads: Vec<_> = others
                 .iter_mut()
-                .filter_map(|portfolio| isat3_host::spawn_scoped(scope, || race(portfolio, &mut |_| true)).ok())
+                .filter_map(|portfolio| isat3_host::spawn_scoped(scope, || run(portfolio, &mut |_| true)).ok())
                 .collect();
-            let own = race(first, &mut pause);
+            let own = run(first, pause);
             [own].into_iter().chain(threads.into_iter().map(isat3_host::join)).collect()
         });
-        findings
-            .into_iter()
-            .min_by_key(|finding| (!finding.answer.is_definite(), matches!(finding.answer, Answer::Unknown)))
-            .unwrap_or(alone)
+        let rank = |finding: &Finding| (!finding.answer.is_definite(), matches!(finding.answer, Answer::Unknown));
+        findings.into_iter().rfold(earlier, |best, finding| std::cmp::min_by_key(finding, best, rank))
     }
 }

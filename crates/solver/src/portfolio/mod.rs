@@ -1,6 +1,7 @@
 //! Several engines on one problem, on one thread or more.
 
 mod bits;
+mod conquest;
 mod engine;
 mod intervals;
 mod jobs;

@@ -42,7 +42,7 @@ impl RelaxationEngine {
             constraints: &[constraints, self.assumptions.as_deref().unwrap_or_default()].concat(),
             stop: outer.claim.stop,
         };
-        action(&mut self.intervals, &Query { claim, asserted: constraints.len(), halt: outer.halt })
+        action(&mut self.intervals, &Query { claim, asserted: constraints.len(), halt: outer.halt, cube: &[] })
     }
 
     fn catch_up(&mut self, query: &Query, main: Option<&Search>) {

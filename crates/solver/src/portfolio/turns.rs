@@ -70,6 +70,8 @@ pub struct Portfolio {
     debts: [u64; KINDS.len()],
     leader: EngineKind,
     refuter: EngineKind,
+    /// The query is one cube, which no other job has.
+    has_cube: bool,
 }
 
 impl Portfolio {
@@ -84,6 +86,7 @@ impl Portfolio {
             debts: Default::default(),
             leader: EngineKind::Splitting,
             refuter: EngineKind::Splitting,
+            has_cube: false,
         }
     }
 
@@ -118,7 +121,7 @@ impl Portfolio {
             | (Method::Algebra, EngineKind::Algebra)
             | (Method::Reals, EngineKind::Reals) => true,
             (Method::All | Method::Intervals, EngineKind::Linearizing) => {
-                is_nonlinear && (is_alone || self.job % 2 == 1)
+                is_nonlinear && (is_alone || self.has_cube || self.job % 2 == 1)
             }
             (Method::All, EngineKind::Reals) => !network.floats.is_empty() && self.job == 0,
             (Method::All, EngineKind::Algebra) => {
@@ -135,7 +138,8 @@ impl Portfolio {
         match kind {
             _ if !has_use => 0,
             EngineKind::Bits | EngineKind::Reals | EngineKind::Cord if self.options.proofs == Proofs::Checkable => 0,
-            EngineKind::Linearizing | EngineKind::Bits if !is_alone => 3 * turn,
+            EngineKind::Linearizing if !is_alone && !self.has_cube => 3 * turn,
+            EngineKind::Bits if !is_alone => 3 * turn,
             _ if kind == self.favourite() => turn,
             EngineKind::Splitting if self.lead_of_linearizing() > 4.0 * favourite_ratio => turn / follower_divisor / 4,
             EngineKind::Bits if self.can_refute(kind) => turn,
@@ -205,6 +209,7 @@ impl Portfolio {
 
     pub fn solve(&mut self, query: &Query, mut remaining: u64, pause: &mut dyn FnMut(&Statistics) -> bool) -> Finding {
         let (mut status, mut candidate) = ([Status::Waiting; KINDS.len()], None::<Valuation>);
+        self.has_cube = !query.cube.is_empty();
         self.main.start(query);
         status[EngineKind::Splitting as usize] = Status::Running;
         if self.leader != EngineKind::Splitting || self.turn(EngineKind::Splitting) == 0 {

@@ -1,12 +1,15 @@
 //! Divides a problem that has outlasted its budget, where the search so far suggests. Any division is valid.
 
-use isat3_term::Term;
+use isat3_term::{Term, Terms};
 use rug::Rational;
 
 use super::Search;
 use crate::branch::best_split;
-use crate::encode::Handle;
+use crate::control::{Halt, Halted};
+use crate::encode::{Encoder, Handle};
 use crate::literal::{Bound, Kind, Lit, NumVar, Premise};
+use crate::network::{LinearForm, Relation};
+use crate::state::State;
 
 #[derive(Clone, Debug, PartialEq)]
 pub enum Split {
@@ -15,7 +18,27 @@ pub enum Split {
     AtMost(Term, Rational),
 }
 
-type Cube = Vec<(Split, bool)>;
+pub type Cube = Vec<(Split, bool)>;
+
+impl Split {
+    pub(super) fn literal(
+        &self,
+        state: &mut State,
+        encoder: &mut Encoder,
+        terms: &Terms,
+        halt: &Halt,
+    ) -> Result<Lit, Halted> {
+        let (variable, limit) = match self {
+            Split::Formula(formula) => return encoder.literal(state, terms, *formula, halt),
+            Split::AtMost(variable, limit) => (*variable, limit),
+        };
+        let Some(Handle::Number(var) | Handle::Float { rank: var, .. }) = encoder.handle(variable) else {
+            unreachable!("bounds are on declared numbers")
+        };
+        let excess = LinearForm::variable(var).minus(LinearForm::constant(limit.clone().into()));
+        Ok(encoder.builder(state).compare(excess, Relation::AtMost))
+    }
+}
 
 struct Divider<'a> {
     search: &'a mut Search,

@@ -7,6 +7,6 @@ mod root_bounds;
 mod schedule;
 mod search_loop;
 
-pub use cubes::Split;
+pub use cubes::{Cube, Split};
 pub use exchange::Exchange;
 pub use search_loop::{Search, Verdict};

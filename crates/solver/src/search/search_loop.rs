@@ -4,6 +4,7 @@ use isat3_certify::Claim;
 use isat3_term::{Term, Terms, Valuation, Witness};
 use rustc_hash::FxHashSet;
 
+use super::cubes::Split;
 use super::schedule::{Moment, Schedule};
 use crate::cdcl::Restarts;
 use crate::control::{Halt, Halted, Options};
@@ -49,8 +50,14 @@ impl Search {
         encoder.assert(state, terms, formula, halt)
     }
 
-    /// Begins a search under new assumptions.
-    pub fn start(&mut self, claim: &Claim, assumptions: &[Term], halt: &Halt) -> Result<(), Halted> {
+    /// Begins a search under new assumptions, to which the cube adds its own.
+    pub fn start(
+        &mut self,
+        claim: &Claim,
+        assumptions: &[Term],
+        cube: &[(Split, bool)],
+        halt: &Halt,
+    ) -> Result<(), Halted> {
         let Context { state, encoder, candidates, .. } = &mut self.context;
         state.backtrack(0);
         candidates.reset(state);
@@ -58,6 +65,9 @@ impl Search {
         self.assumptions = lits.collect::<Result<_, _>>()?;
         self.statements =
             assumptions.iter().filter_map(|&formula| encoder.statement(state, claim.terms, formula)).collect();
+        for (split, side) in cube {
+            self.assumptions.push(split.literal(state, encoder, claim.terms, halt)?.negated_if(!side));
+        }
         state.network.gates.want(&self.assumptions);
         if let Err(conflict) = self.run_techniques(Moment::QueryStart, claim, u64::MAX) {
             self.context.state.resolve(&conflict);

@@ -52,6 +52,7 @@ pub struct Context {
     pub has_new_cases: bool,
     /// Work that a technique pays in advance. The search idles until it has been counted.
     pub owed: u64,
+
     /// The simplex has met all exact bounds since the schedule last started from the top.
     pub is_linear_part_solved: bool,
     linear_point: Option<Arc<[Fraction]>>,

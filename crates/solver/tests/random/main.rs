@@ -77,7 +77,7 @@ fn finite_problems_agree_with_enumeration_through_a_sequence_of_calls() {
     assert!(verdicts.iter().all(|&count| count > 200), "{verdicts:?}");
 }
 
-/// Jobs exchange what they learn, so one wrong clause would mislead them all.
+/// Jobs exchange what they learn, so one wrong clause would mislead them all. And one lost cube could hold the only solution.
 #[test]
 fn several_jobs_agree_with_one_on_hard_schedules() {
     let (mut verdicts, mut imported) = ([0; 2], 0);
@@ -96,12 +96,17 @@ fn several_jobs_agree_with_one_on_hard_schedules() {
             }
         }
         let [alone, together] = [1, 3].map(|jobs| {
-            let mut solver = Solver::new(Options { jobs, ..Options::default() });
+            // With short turns, the jobs soon divide the query.
+            let tuning = Tuning { turn: 3000, turns_before_cubes: 2 + seed % 3 * 500, ..Tuning::DEFAULT }.leak();
+            let mut solver = Solver::new(Options { jobs, tuning, ..Options::default() });
             generator.variables.iter().for_each(|&variable| solver.declare(&generator.terms, variable));
-            constraints.iter().for_each(|&constraint| solver.assert(&generator.terms, constraint));
-            let answer = solver.solve(&generator.terms, &[], &Stop::default(), None);
+            let (assumed, asserted) = constraints.split_at(5);
+            asserted.iter().for_each(|&constraint| solver.assert(&generator.terms, constraint));
+            let answer = solver.solve(&generator.terms, assumed, &Stop::default(), None);
             imported += solver.statistics().imported_clauses;
             assert!(answer.is_definite());
+            // Without any one of them, two tasks could overlap and all would fit.
+            assert!(!matches!(answer, Answer::Unsatisfiable) || solver.core() == assumed, "seed {seed}");
             matches!(answer, Answer::Unsatisfiable)
         });
         assert_eq!(alone, together, "seed {seed}");
