@@ -3,7 +3,8 @@
 use isat3_solver::{Answer, ProofText, Solver, Statistics};
 use isat3_term::{Enclosure, Range, Sort, Strength, Term, Terms, Valuation, Variable};
 
-use crate::proof::{Argument, Merging, Proof, Prover, QueryBudget};
+use crate::pacing::ProofShare;
+use crate::proof::{Argument, Merging, Proof, QueryBudget};
 use crate::recording::Recording;
 use crate::task::{Depths, Task};
 use crate::unrolling::Unrolling;
@@ -53,12 +54,12 @@ impl Task<'_> {
         let tuning = self.options.tuning;
         let outcome = loop {
             let is_last = |search: &TraceSearch| {
-                search.candidates.first().is_some_and(|first| search.depth >= first + tuning.depths_after_candidate)
+                search.candidate_depth().is_some_and(|first| search.depth >= first + tuning.depths_after_candidate)
             };
             match search.examine_depth(terms, observe) {
                 Some(outcome) => break outcome,
                 None if self.depths.max == Some(search.depth) => {
-                    let proof = search.prover.advance(self, tuning.least_proof_work, search.depth);
+                    let proof = search.prover.finish(self, tuning.least_proof_work, search.depth);
                     break proof.map_or(Outcome::Unknown, |proof| Outcome::Safe(proof.into()));
                 }
                 None if self.stop.is_due() || search.work_left() == 0 || is_last(&search) => break Outcome::Unknown,
@@ -67,17 +68,16 @@ impl Task<'_> {
         };
         let outcome = match (outcome, search.first_candidate.take()) {
             (Outcome::Unknown, Some(trace)) => {
-                let proof = search.prover.advance(self, search.work_limit, trace.len() - 1);
+                let proof = search.prover.finish(self, search.work_limit, trace.len() - 1);
                 proof.map_or(Outcome::Candidate(trace), |proof| Outcome::Safe(proof.into()))
             }
             (outcome, _) => outcome,
         };
         let mut statistics = search.solver.statistics();
-        statistics.proof_work = search.prover.prover.map_or(0, |prover| prover.work());
+        statistics.proof_work = search.prover.work();
         if self.stop.is_due() && search.depth > DEEP {
-            // Freeing a deep unrolling would overrun the time limit. If no thread starts, it is freed here after all.
-            let unrolled = (search.solver, search.unrolling);
-            _ = std::thread::Builder::new().spawn(move || drop(unrolled));
+            // Freeing a deep unrolling would overrun the time limit.
+            isat3_host::discard((search.solver, search.unrolling));
         }
         TaskReport { outcome, depth: search.depth, statistics, proof: None }
     }
@@ -123,66 +123,26 @@ struct TraceSearch<'a> {
     prover: ProofShare,
     depth: usize,
     work_limit: u64,
-    candidates: Vec<usize>,
+
     first_candidate: Option<Trace>,
     /// With the assumption that no two steps are one. That loses no trace while all lesser depths are refuted.
     merging: Option<(Merging, Term)>,
     recording: Option<&'a mut Recording>,
 }
 
-/// The provers, and the work that they have been granted.
-struct ProofShare {
-    /// Until they start, if they are wanted.
-    terms: Option<Terms>,
-    prover: Option<Prover>,
-    /// One depth may then take long, and says nothing by that.
-    has_flows: bool,
-    granted: u64,
-    /// The work of the search for traces that has been paid for.
-    counted: u64,
-}
-
-impl ProofShare {
-    fn advance(&mut self, task: &Task, allowance: u64, depth: usize) -> Option<Proof> {
-        if let Some(terms) = self.terms.take_if(|_| allowance > 0) {
-            self.prover = Some(Prover::new(terms, task.system, task.options, task.depths.start > 0));
-        }
-        self.prover.as_mut()?.advance(allowance, depth, task.stop)
-    }
-
-    /// Most traces are short and found soon, so the share grows while there is none. With a maximum depth, a proof is only a bonus.
-    fn keep_pace(&mut self, task: &Task, work: u64, depth: usize) -> Option<Proof> {
-        let tuning = task.options.tuning;
-        let doublings = if task.depths.max.is_some() {
-            0
-        } else {
-            u64::from(!self.has_flows) * work / tuning.proof_doubling_work
-                + (depth / tuning.proof_doubling_depths) as u64
-        };
-        let work = work.saturating_sub(tuning.trace_head_start);
-        self.granted += ((work - std::mem::replace(&mut self.counted, work))
-            << doublings.min(tuning.proof_doublings.into()))
-            / tuning.proof_divisor;
-        self.advance(task, self.granted, depth)
-    }
-}
-
 impl<'a> TraceSearch<'a> {
     fn new(task: &'a Task<'a>, terms: &Terms, recording: Option<&'a mut Recording>) -> Self {
+        let (prover, mut options) =
+            (ProofShare::new(task, terms), recording.as_ref().map_or(task.options, |it| &it.options).clone());
+        options.jobs -= usize::from(prover.wants_thread);
         TraceSearch {
             task,
-            solver: Solver::new(recording.as_ref().map_or(task.options, |it| &it.options).clone()),
+            solver: Solver::new(options),
             unrolling: Unrolling::new(task.system),
-            prover: ProofShare {
-                terms: task.seeks_proofs.then(|| terms.clone()),
-                prover: None,
-                has_flows: terms.has_flows(&[task.system.trans]),
-                granted: 0,
-                counted: 0,
-            },
+            prover,
             depth: 0,
             work_limit: task.work_limit.unwrap_or(u64::MAX),
-            candidates: Vec::new(),
+
             first_candidate: None,
             merging: None,
             recording,
@@ -212,6 +172,10 @@ impl<'a> TraceSearch<'a> {
             .is_some()
     }
 
+    fn candidate_depth(&self) -> Option<usize> {
+        self.first_candidate.as_ref().map(|trace| trace.len() - 1)
+    }
+
     fn work_left(&self) -> u64 {
         self.work_limit.saturating_sub(self.solver.statistics().work)
     }
@@ -225,11 +189,11 @@ impl<'a> TraceSearch<'a> {
         }
         let is_shortest = self.forbid_merges(terms);
         let (target, work_left) = (self.unrolling.at(terms, system.target, depth), self.work_left());
+        let refuted_below = self.candidate_depth().unwrap_or(depth);
         let (mut proof, assumptions) = (None, Vec::from_iter([target].into_iter().chain(is_shortest)));
         let answer = self.solver.solve_between(terms, &assumptions, stop, Some(work_left), &mut |statistics| {
             observe(DepthEvent::Working { conflicts: statistics.conflicts });
-            proof =
-                self.prover.keep_pace(self.task, statistics.work, self.candidates.first().copied().unwrap_or(depth));
+            proof = self.prover.keep_pace(self.task, statistics.work, refuted_below);
             proof.is_none()
         });
         match answer {
@@ -242,19 +206,19 @@ impl<'a> TraceSearch<'a> {
                 return Some(Outcome::Unsafe(witness.strength, self.trace(terms, &witness.valuation)));
             }
             Answer::Candidate(valuation) => {
-                if self.candidates.is_empty() {
+                if self.first_candidate.is_none() {
                     let further =
                         self.task.options.tuning.work_after_candidate_depth + 2 * self.solver.statistics().work;
                     (self.first_candidate, self.work_limit) =
                         (Some(self.trace(terms, &valuation)), self.work_limit.min(further));
                 }
-                self.candidates.push(depth);
+
                 observe(DepthEvent::Candidate(depth));
                 return None;
             }
             Answer::Unknown => return Some(proof.map_or(Outcome::Unknown, |proof| Outcome::Safe(proof.into()))),
         }
-        (self.candidates.is_empty() && self.has_no_run(terms, is_shortest, target)).then(|| {
+        (self.first_candidate.is_none() && self.has_no_run(terms, is_shortest, target)).then(|| {
             let is_plain = is_shortest.is_none() || self.solver.core().is_empty();
             let argument = if is_plain { Argument::RunsEnd(depth) } else { Argument::MergedRunsEnd(depth) };
             let is_safe = self.task.refutes_depths_below(terms, depths.start);
@@ -269,7 +233,7 @@ impl<'a> TraceSearch<'a> {
         let first = self
             .depth
             .checked_sub(2)
-            .filter(|_| self.prover.has_flows && depths.start == 0 && self.candidates.is_empty())?;
+            .filter(|_| self.prover.has_flows && depths.start == 0 && self.first_candidate.is_none())?;
         if first == 0 {
             let budget = &mut QueryBudget { stop, limit: options.tuning.law_work, spent: 0 };
             let merging = Merging::find(terms, system, options, budget)?;

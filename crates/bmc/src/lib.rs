@@ -2,6 +2,7 @@
 
 mod algebra;
 mod bounded;
+mod pacing;
 mod proof;
 mod recording;
 mod task;

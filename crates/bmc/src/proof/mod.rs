@@ -5,6 +5,7 @@ mod flows;
 mod guess;
 mod ic3;
 mod induction;
+mod partner;
 mod shape;
 mod steps;
 mod substitution;
@@ -22,6 +23,7 @@ use flows::Laws;
 use guess::Guesser;
 use ic3::Ic3;
 use induction::Induction;
+pub(crate) use partner::Partner;
 use shape::Shape;
 pub(crate) use steps::QueryBudget;
 
@@ -101,7 +103,11 @@ impl Context {
                 source.operands(term).iter().map(|operand| *images.get(operand).unwrap_or(operand)).collect();
             images.insert(term, self.terms.copy_node(source, term, &operands));
         }
-        for lemma in lemmas.iter().map(|lemma| *images.get(lemma).unwrap_or(lemma)) {
+        self.add_lemmas(lemmas.iter().map(|lemma| *images.get(lemma).unwrap_or(lemma)));
+    }
+
+    fn add_lemmas(&mut self, lemmas: impl Iterator<Item = Term>) {
+        for lemma in lemmas {
             let is_trivial = self.terms.variables_in(&[lemma]).is_empty();
             self.lemmas.extend((!is_trivial && !self.lemmas.contains(&lemma)).then_some(lemma));
         }
@@ -124,6 +130,8 @@ struct Effort {
 
 pub struct Prover {
     skips: bool,
+    /// The others are left to a partner.
+    searches: &'static [Search],
     /// The system has flows, whose derivatives have yet to be looked at.
     lacks_laws: bool,
     laws: Option<Laws>,
@@ -140,6 +148,7 @@ impl Prover {
     pub fn new(terms: Terms, system: &System, options: &Options, skips: bool) -> Self {
         Prover {
             skips,
+            searches: &[Search::Induction, Search::Guessing, Search::Ic3],
             lacks_laws: terms.has_flows(&[system.trans]),
             laws: None,
             law_work: 0,
@@ -152,6 +161,10 @@ impl Prover {
     }
 
     pub fn work(&self) -> u64 {
+        self.law_work + self.search_work()
+    }
+
+    fn search_work(&self) -> u64 {
         self.efforts.iter().map(|effort| effort.spent).sum()
     }
 
@@ -175,17 +188,16 @@ impl Prover {
                 (self.laws, allowance) = (None, allowance.max(4 * tuning.law_work));
             }
         }
-        while self.work() < allowance && !stop.is_due() {
+        while self.search_work() < allowance && !stop.is_due() {
             let is_waiting = self.induction.as_ref().is_some_and(|induction| induction.0.span > depth.max(1));
             let shares = [
                 (Search::Induction, tuning.induction_share),
                 (Search::Guessing, tuning.guessing_share),
                 (Search::Ic3, tuning.ic3_share),
             ];
-            let ready = shares
-                .into_iter()
-                .skip(is_waiting.into())
-                .filter(|&(search, _)| self.efforts[search as usize].resumes_at <= allowance);
+            let ready = shares.into_iter().skip(is_waiting.into()).filter(|&(search, _)| {
+                self.searches.contains(&search) && self.efforts[search as usize].resumes_at <= allowance
+            });
             let (search, _) = ready.min_by_key(|&(search, share)| {
                 (self.induction.is_some() || search != Search::Induction, self.efforts[search as usize].spent / share)
             })?;
@@ -231,11 +243,15 @@ impl Prover {
         }
     }
 
-    /// Induction starts again, and goes first.
     fn learn(&mut self, lemmas: &[Term]) {
         let (known, Some(guesser)) = (self.context.lemmas.len(), &mut self.guesser) else { return };
         self.context.learn(&guesser.terms, lemmas);
         guesser.renew(&self.context);
+        self.renew_after(known);
+    }
+
+    /// If there are more lemmas than were `known`, induction starts again and goes first.
+    fn renew_after(&mut self, known: usize) {
         if self.context.lemmas.len() > known {
             self.ic3.iter_mut().for_each(|ic3| ic3.renew(&self.context));
             (self.induction, self.efforts[Search::Induction as usize].resumes_at) = (None, 0);

@@ -77,6 +77,28 @@ fn traces_are_shortest_runs_and_proofs_are_valid() {
 }
 
 #[test]
+fn with_a_partner_each_system_is_decided_rightly() {
+    let tuning = Tuning { trace_head_start: 0, ..Tuning::DEFAULT }.leak();
+    for (seed, explicit, _) in cases().take(100) {
+        let (options, stop) = (&Options { jobs: 2, tuning, ..Options::default() }, &Stop::default());
+        let task = Task {
+            system: &explicit.system,
+            depths: Depths::default(),
+            seeks_proofs: true,
+            options,
+            stop,
+            work_limit: None,
+        };
+        let report = task.check(&mut explicit.terms.clone(), &mut |_| {});
+        match report.outcome {
+            Outcome::Safe(proof) => assert!(is_valid(explicit, &proof), "seed {seed}"),
+            Outcome::Unsafe(..) => assert_eq!(Some(report.depth), explicit.first_trace(0), "seed {seed}"),
+            _ => panic!("seed {seed}: no verdict"),
+        }
+    }
+}
+
+#[test]
 fn the_step_of_induction_holds_exactly_when_it_should() {
     let mut needed_more_than_one = 0;
     for (seed, explicit, options) in cases() {
