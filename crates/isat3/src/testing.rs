@@ -9,7 +9,7 @@ use isat3_term::Value;
 use crate::{Diagnostic, Settings};
 
 impl Settings {
-    /// Takes one of `tuning=SEED`, `PARAMETER=VALUE`, `audit`, `spoil-proofs` and `plant:VARIABLE=VALUE`; see tests/README.md.
+    /// Takes one of `tuning=SEED`, `PARAMETER=VALUE`, `audit`, `spoil-proofs` and `plant:VARIABLE=VALUE`; see docs/testing.md.
     #[doc(hidden)]
     pub fn set_for_testing(&mut self, item: &str) -> Result<(), Diagnostic> {
         self.apply_for_testing(item).map_err(|reason| Diagnostic::new(format_args!("in '{item}': {reason}")))

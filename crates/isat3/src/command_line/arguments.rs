@@ -28,7 +28,7 @@ const MULTIPLIERS: [(&str, Multiplier); 5] = [
     ("toom-cook", Multiplier::ToomCook),
 ];
 
-/// Decides Boolean combinations of nonlinear arithmetic constraints, and model-checks systems made of them.
+/// Decides Boolean combinations of nonlinear arithmetic constraints, model-checks systems made of them, and finds dead code in C.
 #[derive(Parser)]
 #[command(name = "isat3", version, args_override_self = true)]
 #[command(
@@ -39,109 +39,109 @@ pub struct Arguments {
     #[arg(required_unless_present_any = ["generate", "smt2", "preprocessor_flags"])]
     file: Option<PathBuf>,
 
-    /// Further C files of the program; after compile_commands.json, the files or folders to take from it
-    #[arg(value_name = "MORE", help_heading = "Dead code")]
-    pub more_files: Vec<PathBuf>,
-
     /// Print the manual page, or completions for a shell
     #[arg(long, value_name = "WHAT", value_parser = ["man", "bash", "zsh", "fish"], exclusive = true)]
     generate: Option<String>,
 
-    /// Read FILE as SMT-LIB 2, as for a name that ends in .smt2; without FILE, hold a dialogue
-    #[arg(long, conflicts_with_all = ["isat_solver", "dead_code"])]
-    smt2: bool,
-
-    /// Read FILE as VMT-LIB, as for a name that ends in .vmt
-    #[arg(long, conflicts_with_all = ["isat_solver", "smt2", "dead_code"])]
-    vmt: bool,
-
-    /// The number of the VMT property to check; implies --vmt [default: the lowest]
-    #[arg(long, value_name = "NUMBER", conflicts_with_all = ["isat_solver", "smt2", "dead_code"])]
-    property: Option<u32>,
-
-    /// The configuration of a SpaceEx model, which FILE then is [default for a name that ends in .xml: the .cfg beside it]
-    #[arg(long, value_name = "CFG", conflicts_with_all = ["isat_solver", "smt2", "vmt", "property", "dead_code"])]
-    config: Option<PathBuf>,
-
-    /// Print the .hys model as SMT-LIB 2, unrolled to --max-depth, and nothing else
-    #[arg(long, conflicts_with_all = ["smt2", "dead_code"])]
-    pub emit_smt2: bool,
-
     /// Read FILE as .hys, whatever its name
-    #[arg(short = 'I', long)]
+    #[arg(short = 'I', long, help_heading = "Input")]
     isat_solver: bool,
 
     /// Allow ite, exp2, exp10, log2, log10, and the cl_ types of C
-    #[arg(long)]
+    #[arg(long, help_heading = "Input")]
     extended_hys_syntax: bool,
 
-    /// Print progress and values; twice, each depth; three times, statistics
-    #[arg(short, long, action = ArgAction::Count)]
-    pub verbose: u8,
+    /// Read FILE as SMT-LIB 2, as for a name that ends in .smt2; without FILE, hold a dialogue
+    #[arg(long, conflicts_with_all = ["isat_solver", "dead_code"], help_heading = "Input")]
+    smt2: bool,
+
+    /// Read FILE as VMT-LIB, as for a name that ends in .vmt
+    #[arg(long, conflicts_with_all = ["isat_solver", "smt2", "dead_code"], help_heading = "Input")]
+    vmt: bool,
+
+    /// The number of the VMT property to check; implies --vmt [default: the lowest]
+    #[arg(long, value_name = "NUMBER", conflicts_with_all = ["isat_solver", "smt2", "dead_code"], help_heading = "Input")]
+    property: Option<u32>,
+
+    /// The configuration of a SpaceEx model, which FILE then is [default for a name that ends in .xml: the .cfg beside it]
+    #[arg(long, value_name = "CFG", conflicts_with_all = ["isat_solver", "smt2", "vmt", "property", "dead_code"], help_heading = "Input")]
+    config: Option<PathBuf>,
 
     /// Print no warnings about the model's text
-    #[arg(short, long)]
+    #[arg(short, long, help_heading = "Input")]
     no_parse_warnings: bool,
 
-    /// Print numbers in hexadecimal
-    #[arg(long)]
-    print_hex: bool,
-
-    /// Never split a real interval narrower than this [default: 0.1, tightened as needed]
-    #[arg(long, value_name = "WIDTH", value_parser = numbers::real, allow_hyphen_values = true)]
-    msw: Option<f64>,
-
-    /// Ignore a deduced real bound that gains less than this [default: chosen by the search]
-    #[arg(long, visible_alias = "prabs", value_name = "PROGRESS", value_parser = numbers::real, allow_hyphen_values = true)]
-    mpr: Option<f64>,
-
     /// The first depth to search for a trace
-    #[arg(long, value_name = "DEPTH", default_value_t = 0, value_parser = numbers::depth, allow_hyphen_values = true)]
+    #[arg(long, value_name = "DEPTH", default_value_t = 0, value_parser = numbers::depth, allow_hyphen_values = true, help_heading = "Search")]
     pub start_depth: usize,
 
     /// The last depth to search for a trace
-    #[arg(long, value_name = "DEPTH", value_parser = numbers::depth, allow_hyphen_values = true)]
+    #[arg(long, value_name = "DEPTH", value_parser = numbers::depth, allow_hyphen_values = true, help_heading = "Search")]
     pub max_depth: Option<usize>,
 
-    /// Only search for traces: no k-induction and no IC3
-    #[arg(long)]
-    no_proofs: bool,
-
-    /// If the verdict is SAFE, write the invariant that proves it; as a script if FILE ends in .smt2
-    #[arg(long, value_name = "FILE")]
-    pub invariant: Option<PathBuf>,
-
-    /// Print one JSON document, and nothing else
-    #[arg(long)]
-    pub json: bool,
-
-    /// Print the values as short rows, rounded outward
-    #[arg(long, conflicts_with = "json")]
-    table: bool,
-
-    /// Write the values as CSV
-    #[arg(long, value_name = "FILE")]
-    pub csv: Option<PathBuf>,
-
-    /// Draw the values as SVG
-    #[arg(long, value_name = "FILE")]
-    pub plot: Option<PathBuf>,
-
-    /// Make that picture a phase portrait of two variables, with the target
-    #[arg(long, value_name = "X,Y", requires = "plot", value_parser = two_names)]
-    phase: Option<[String; 2]>,
-
     /// Give up with UNKNOWN after this much wall-clock time
-    #[arg(long, value_name = "SECONDS", value_parser = numbers::seconds, allow_hyphen_values = true)]
+    #[arg(long, value_name = "SECONDS", value_parser = numbers::seconds, allow_hyphen_values = true, help_heading = "Search")]
     pub timeout: Option<Duration>,
 
     /// Give up with UNKNOWN beyond this much memory: megabytes, or a size such as 4G
-    #[arg(long, value_name = "SIZE", value_parser = numbers::bytes, allow_hyphen_values = true)]
+    #[arg(long, value_name = "SIZE", value_parser = numbers::bytes, allow_hyphen_values = true, help_heading = "Search")]
     pub max_memory: Option<u64>,
 
+    /// Only search for traces: no k-induction and no IC3
+    #[arg(long, help_heading = "Search")]
+    no_proofs: bool,
+
+    /// Search on this many threads
+    #[arg(short, long, value_name = "N", default_value_t = 1, help_heading = "Search")]
+    jobs: usize,
+
+    /// Never split a real interval narrower than this [default: 0.1, tightened as needed]
+    #[arg(long, value_name = "WIDTH", value_parser = numbers::real, allow_hyphen_values = true, help_heading = "Search")]
+    msw: Option<f64>,
+
+    /// Ignore a deduced real bound that gains less than this [default: chosen by the search]
+    #[arg(long, visible_alias = "prabs", value_name = "PROGRESS", value_parser = numbers::real, allow_hyphen_values = true, help_heading = "Search")]
+    mpr: Option<f64>,
+
     /// Report the guards whose two sides can come within this distance
-    #[arg(long, value_name = "DELTA", allow_hyphen_values = true, conflicts_with_all = ["smt2", "emit_smt2", "dead_code", "table", "csv", "plot", "invariant"])]
+    #[arg(long, value_name = "DELTA", allow_hyphen_values = true, conflicts_with_all = ["smt2", "emit_smt2", "dead_code", "table", "csv", "plot", "invariant"], help_heading = "Search")]
     pub stability: Option<String>,
+
+    /// Print progress and values; twice, each depth; three times, statistics
+    #[arg(short, long, action = ArgAction::Count, help_heading = "Output")]
+    pub verbose: u8,
+
+    /// Print numbers in hexadecimal
+    #[arg(long, help_heading = "Output")]
+    print_hex: bool,
+
+    /// Print one JSON document, and nothing else
+    #[arg(long, help_heading = "Output")]
+    pub json: bool,
+
+    /// Print the values as short rows, rounded outward
+    #[arg(long, conflicts_with = "json", help_heading = "Output")]
+    table: bool,
+
+    /// Write the values as CSV
+    #[arg(long, value_name = "FILE", help_heading = "Output")]
+    pub csv: Option<PathBuf>,
+
+    /// Draw the values as SVG
+    #[arg(long, value_name = "FILE", help_heading = "Output")]
+    pub plot: Option<PathBuf>,
+
+    /// Make that picture a phase portrait of two variables, with the target
+    #[arg(long, value_name = "X,Y", requires = "plot", value_parser = two_names, help_heading = "Output")]
+    phase: Option<[String; 2]>,
+
+    /// If the verdict is SAFE, write the invariant that proves it; as a script if FILE ends in .smt2
+    #[arg(long, value_name = "FILE", help_heading = "Output")]
+    pub invariant: Option<PathBuf>,
+
+    /// Print the .hys model as SMT-LIB 2, unrolled to --max-depth, and nothing else
+    #[arg(long, conflicts_with_all = ["smt2", "dead_code"], help_heading = "Output")]
+    pub emit_smt2: bool,
 
     /// Write a proof of UNSATISFIABLE, of SAFE, of the depths up to --max-depth, or of each dead block
     #[arg(long, value_name = "FILE", help_heading = "Proofs", conflicts_with_all = ["emit_smt2", "stability"])]
@@ -152,10 +152,6 @@ pub struct Arguments {
     /// Check the proof of each refutation at once, and answer UNKNOWN if that fails
     #[arg(long, help_heading = "Proofs", conflicts_with_all = ["emit_smt2", "stability"])]
     certify: bool,
-    /// Search on this many threads
-    #[arg(short, long, value_name = "N", default_value_t = 1, help_heading = "Engines")]
-    jobs: usize,
-
     /// Search in this way only
     #[arg(long, value_parser = one_of(&ENGINES), default_value = "all", help_heading = "Engines")]
     engine: Engine,
@@ -175,6 +171,10 @@ pub struct Arguments {
     /// Read FILE as C, or as compile_commands.json, and report which blocks are dead
     #[arg(long, help_heading = "Dead code", conflicts_with_all = ["isat_solver", "table", "csv", "plot", "invariant"])]
     pub dead_code: bool,
+
+    /// Further C files of the program; after compile_commands.json, the files or folders to take from it
+    #[arg(value_name = "MORE", help_heading = "Dead code")]
+    pub more_files: Vec<PathBuf>,
 
     /// Analyse calls of this function only; may be repeated [default: every external function]
     #[arg(long, value_name = "FUNCTION", help_heading = "Dead code", requires = "dead_code")]
