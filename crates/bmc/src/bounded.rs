@@ -59,16 +59,17 @@ impl Task<'_> {
             match search.examine_depth(terms, observe) {
                 Some(outcome) => break outcome,
                 None if self.depths.max == Some(search.depth) => {
-                    let proof = search.prover.finish(self, tuning.least_proof_work, search.depth);
+                    let proof = search.prover.finish(self, tuning.least_proof_work, search.refuted_below());
                     break proof.map_or(Outcome::Unknown, |proof| Outcome::Safe(proof.into()));
                 }
                 None if self.stop.is_due() || search.work_left() == 0 || is_last(&search) => break Outcome::Unknown,
                 None => search.depth += 1,
             }
         };
+        let refuted_below = search.refuted_below();
         let outcome = match (outcome, search.first_candidate.take()) {
             (Outcome::Unknown, Some(trace)) => {
-                let proof = search.prover.finish(self, search.work_limit, trace.len() - 1);
+                let proof = search.prover.finish(self, search.work_limit, refuted_below);
                 proof.map_or(Outcome::Candidate(trace), |proof| Outcome::Safe(proof.into()))
             }
             (outcome, _) => outcome,
@@ -176,6 +177,11 @@ impl<'a> TraceSearch<'a> {
         self.first_candidate.as_ref().map(|trace| trace.len() - 1)
     }
 
+    /// The provers take these depths for the base of an induction, so a candidate's must not be among them.
+    fn refuted_below(&self) -> usize {
+        self.candidate_depth().unwrap_or(self.depth)
+    }
+
     fn work_left(&self) -> u64 {
         self.work_limit.saturating_sub(self.solver.statistics().work)
     }
@@ -189,7 +195,7 @@ impl<'a> TraceSearch<'a> {
         }
         let is_shortest = self.forbid_merges(terms);
         let (target, work_left) = (self.unrolling.at(terms, system.target, depth), self.work_left());
-        let refuted_below = self.candidate_depth().unwrap_or(depth);
+        let refuted_below = self.refuted_below();
         let (mut proof, assumptions) = (None, Vec::from_iter([target].into_iter().chain(is_shortest)));
         let answer = self.solver.solve_between(terms, &assumptions, stop, Some(work_left), &mut |statistics| {
             observe(DepthEvent::Working { conflicts: statistics.conflicts });
