@@ -85,8 +85,7 @@ impl<'a> Reader<'a> {
 
     fn skip_blanks(&mut self) -> Checked<Option<u8>> {
         loop {
-            // The three bytes are those of a byte-order mark.
-            match self.take_while(None, |byte| byte.is_ascii_whitespace() || [0xef, 0xbb, 0xbf].contains(&byte))? {
+            match self.take_while(None, |byte| byte.is_ascii_whitespace())? {
                 Some(b';') => self.take_while(None, |byte| byte != b'\n' && byte != b'\r')?,
                 next => return Ok(next),
             };
@@ -101,7 +100,7 @@ impl<'a> Reader<'a> {
                 .ok_or_else(|| fatal(start, format_args!("this {} is never closed", delimiter as char)))?;
             self.advance();
             if delimiter == b'|' || self.take_while(None, |_| false)? != Some(delimiter) {
-                return Ok(CompactString::from_utf8_lossy(&bytes));
+                return Ok(decoded(&bytes));
             }
             bytes.push(delimiter);
         }
@@ -198,7 +197,10 @@ impl<'a> Reader<'a> {
                 Some(_) => {
                     let mut bytes = Vec::new();
                     self.take_while(Some(&mut bytes), |byte| !is_delimiter(byte))?;
-                    Sexp { kind: SexpKind::Word(CompactString::from_utf8_lossy(&bytes)), place }
+                    match bytes.strip_prefix("\u{feff}".as_bytes()).unwrap_or(&bytes) {
+                        [] => continue,
+                        word => Sexp { kind: SexpKind::Word(decoded(word)), place },
+                    }
                 }
             };
             if open.starts.is_empty() {
@@ -207,6 +209,11 @@ impl<'a> Reader<'a> {
             open.items.push(item);
         }
     }
+}
+
+/// What is not UTF-8 is taken as Latin-1, so that different names stay different.
+fn decoded(bytes: &[u8]) -> CompactString {
+    str::from_utf8(bytes).map_or_else(|_| bytes.iter().map(|&byte| char::from(byte)).collect(), CompactString::from)
 }
 
 fn is_delimiter(byte: u8) -> bool {
