@@ -12,13 +12,13 @@ from ._errors import Error
 from ._numbers import exact
 from ._options import Options
 from ._result import Result, Verdict, bare_document
+from ._roots import root_interval
 from ._values import Value
 
 # No script can print this by chance, and what follows it is ours.
 _MARK = '"isat3: the script has ended"'
 _LAST_EXIT = re.compile(rb"\(\s*exit\s*\)(?:\s|;[^\n]*(?![^\n]))*\Z")
 _TOKEN = re.compile(r'"(?:[^"]|"")*"|\|[^|]*\||;[^\n]*|[()]|[^\s()";|]+')
-_ERROR = re.compile(r'\(error "(?:line (\d+) column (\d+): )?(.*)"\)', re.DOTALL)
 _SORT = r"(?:\w+|\(_[^()]*\))"
 _DEFINITION = re.compile(rf"\(define-fun (\|[^|]*\||\S+) \(\) {_SORT} (.*?)( ; approximately\s*)?\)", re.DOTALL)
 _RATIONAL = re.compile(r"(\(- )?(?:([\d.]+)|\(/ ([\d.]+) ([\d.]+)\))(?(1)\))")
@@ -51,7 +51,21 @@ def _value(text: str) -> Value:
         significand: Fraction = Fraction(digits, 2 ** len(found[3])) + (exponent > 0)
         scale: Fraction = Fraction(2) ** (max(exponent, 1) - 2 ** (len(found[2]) - 1) + 1)
         return (-significand if sign else significand) * scale
+    if text.startswith("(root-obj "):
+        _, polynomial, place = _items(text[1:-1])
+        return root_interval(_coefficients(polynomial), int(place))
     return text
+
+
+def _coefficients(polynomial: str) -> tuple[int, ...]:
+    """Of a sum of whole multiples of powers of x, from the constant up."""
+    found: dict[int, int] = {}
+    for summand in _items(polynomial[2:-1]):
+        power = re.search(r"\(\^ x (\d+)\)|x", summand)
+        factor = re.search(r"(- )?(\d+)", summand.replace(power[0], "") if power else summand)
+        size = int(exact(factor[2])) if factor else 1
+        found[int(power[1] or 1) if power else 0] = -size if factor and factor[1] else size
+    return tuple(found.get(degree, 0) for degree in range(max(found) + 1))
 
 
 def _values(model: str) -> dict[str, Value]:
@@ -67,13 +81,15 @@ def run(name: str, text: bytes, options: Options) -> Result:
         text = text.decode("utf-16", errors="replace").encode()
     last_exit = _LAST_EXIT.search(text, max(0, len(text) - 4096))
     extended = text[: last_exit.start() if last_exit else None] + f"\n(echo {_MARK})(get-model)".encode()
-    output, proof = _native.run_script(extended, options.get("proof", False), _native.Settings(**options))
+    output, failure, proof = _native.run_script(extended, _native.Settings(**options))
+    if failure:
+        raise Error(
+            re.sub(
+                r"^line (\d+) column (\d+): ", lambda it: f"in '{name}' around line {it[1]}, char {it[2]}\n", failure
+            )
+        )
     output, has_ended, model = output.partition(_MARK)
     responses = _items(output)
-    # A query that fails does not end a script, and is no fault of the problem.
-    if not has_ended and responses and (error := _ERROR.fullmatch(responses[-1])):
-        place = f"in '{name}' around line {error[1]}, char {error[2]}\n" if error[1] else ""
-        raise Error(place + error[3].replace('""', '"'))
     answers = [Verdict(response) for response in responses if response in ("sat", "unsat", "unknown")]
     if not answers and has_ended:
         raise Error(f"'{name}' has no check-sat")
@@ -83,7 +99,7 @@ def run(name: str, text: bytes, options: Options) -> Result:
     result = Result(bare_document(verdict))
     result.output, result.answers, result.proof = output, answers, proof
     model = "".join(_items(model))
-    if verdict == Verdict.sat and model.startswith("(") and not _ERROR.fullmatch(model):
+    if verdict == Verdict.sat and model.startswith("(") and not model.startswith("(error"):
         result._steps = [_values(model)]
         result._invariant = model if re.search(r"^ *\(define-fun (\|[^|]*\||\S+) \(\(", model, re.MULTILINE) else None
     return result

@@ -70,9 +70,27 @@ def test_a_script_has_exact_values(ending, encoding):
         (assert (and (fp.isNaN g) (= h (fp #b0 #x00 #b00000000000000000000001))))
         (push) (assert false) (check-sat) (pop) (check-sat)"""
     result = loads((script + ending).encode(encoding), "smt2").check()
-    assert result.answers == [unsat, sat] and math.isnan(result["g"]) and result["r"].startswith("(root-obj")
+    assert (
+        result.answers == [unsat, sat]
+        and math.isnan(result["g"])
+        and result["r"].lower ** 2 < 2 < result["r"].upper ** 2
+    )
     expected = [Fraction(-1, 3), True, 42, Fraction(-13421773, 2**27), Fraction(1, 2**149)]
     assert [result[name] for name in ("a b", "p", "w", "f", "h")] == expected
+
+
+@pytest.mark.parametrize(("least", "angle"), [(-2, 8), (0, 4), (1, 2)])
+def test_a_root_that_a_script_names_is_an_interval(least, angle):
+    script = f"(declare-const x Real) (assert (= (+ (* x x x) 1) (* 3 x))) (assert (< (- {least} 0) x (+ {least} 1))) (check-sat)"
+    assert float(loads(script.replace("-2", "(- 2)"), "smt2").check()["x"]) == pytest.approx(
+        2 * math.cos(angle * math.pi / 9)
+    )
+
+
+@pytest.mark.parametrize("check", ["(check-sat-assuming ((> y 0)))", "(check-sat-using smt)"])
+def test_a_check_that_fails_is_an_error_and_not_the_answer_before_it(check):
+    with pytest.raises(Error, match="line 1"):
+        loads(f"(check-sat) (assert false) {check}", "smt2").check()
 
 
 def test_a_value_that_a_script_only_approximates_is_a_float():

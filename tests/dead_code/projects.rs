@@ -50,7 +50,9 @@ fn compile_commands_give_each_file_its_folder_compiler_and_flags() {
         { "directory": build, "file": "start.S", "command": "cc -c start.S" },
     ]);
     folder.write("build/compile_commands.json", &commands.to_string());
+    folder.write("build/COMMANDS.JSON", &commands.to_string());
     let run = |more: &str| folder.run_with("absent-cc", &format!("build/compile_commands.json{more}"));
+    assert_eq!(folder.run_with("absent-cc", "build/COMMANDS.JSON").stdout, run("").stdout);
     assert_eq!(run("").warnings(), ["src/main.c:3:23", "my lib/limit.c:3:15"]);
     assert!(run("").stdout.ends_with(" 0 undecided\n") && !run("").stdout.contains("comes from"));
     assert_eq!(run(" -- -UBASE -DBASE=1").warnings(), ["my lib/limit.c:3:15"]);

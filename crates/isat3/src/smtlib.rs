@@ -39,7 +39,7 @@ pub fn run(
     settings: &Settings,
     interrupt: &Interrupt,
 ) -> io::Result<usize> {
-    with_default_floats(|_| run_script(input, output, on_error, settings, interrupt, false, None))
+    with_default_floats(|_| run_script(input, output, on_error, settings, interrupt, false, None)).map(|it| it.errors)
 }
 
 /// Like [`run`], but the script's output channels may append to any file that the process can write.
@@ -50,7 +50,7 @@ pub fn run_trusted(
     settings: &Settings,
     interrupt: &Interrupt,
 ) -> io::Result<usize> {
-    with_default_floats(|_| run_script(input, output, on_error, settings, interrupt, true, None))
+    with_default_floats(|_| run_script(input, output, on_error, settings, interrupt, true, None)).map(|it| it.errors)
 }
 
 pub(crate) fn run_script(
@@ -61,7 +61,7 @@ pub(crate) fn run_script(
     interrupt: &Interrupt,
     may_redirect: bool,
     referee: Option<&mut dyn Referee>,
-) -> io::Result<usize> {
+) -> io::Result<isat3_script::Summary> {
     let (mut input, mut output) = (IsolatedReader::new(input), IsolatedWriter(output));
     let stop = settings.stop_from_now(interrupt);
     let mut certifier = settings.certifies.then(|| Collector::new(settings, stop.clone()));
@@ -85,7 +85,7 @@ pub(crate) fn run_script(
         script.run(&mut input, &mut output, referee)?
     };
     summary.statistics.entries().iter().for_each(|(name, count)| log::info!("statistic {name} = {count}"));
-    Ok(summary.errors)
+    Ok(summary)
 }
 
 /// The model as a script. For a system, it asks for a trace of exactly `depth` transitions.

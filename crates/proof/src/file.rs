@@ -43,7 +43,7 @@ impl<R: BufRead> ProofFile<R> {
         let mut file = ProofFile { source, line: String::new(), number: 0 };
         file.locating(|file| {
             // Another kind of file need not have a line end.
-            file.advance(100).or(Err("this is not a proof"))?;
+            file.advance(100).or(Err("this is not a proof in UTF-8"))?;
             let version = file.line.trim_start_matches('\u{feff}').strip_prefix("isat3-proof ");
             let version = version.ok_or("this is not a proof")?.trim_end();
             require(HEADER.strip_prefix("isat3-proof ") == Some(version), "this version of the format is not known")

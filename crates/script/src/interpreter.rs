@@ -62,6 +62,7 @@ pub fn run(
     referee: Option<&mut dyn Referee>,
 ) -> io::Result<Summary> {
     let (mut reader, mut interpreter, mut errors) = (Reader::new(input), Interpreter::new(script), 0);
+    let mut failure = None;
     interpreter.referee = referee.map(|referee| referee as &mut dyn Referee);
     while let Some(command) = reader.read(|start| interpreter.limits(start).is_due()).transpose() {
         let name = command.as_ref().ok().and_then(|command| command.items()?.first()?.word());
@@ -76,13 +77,18 @@ pub fn run(
         };
         interpreter.respond(&response, output)?;
         errors += usize::from(response.is_err());
-        if name == Some("exit") || response.is_err_and(|fault| interpreter.ends_at(&fault, name.unwrap_or_default())) {
+        let (name, fault) = (name.unwrap_or_default(), response.err());
+        let ends = fault.as_ref().is_some_and(|fault| interpreter.ends_at(fault, name));
+        if ends || name.starts_with("check-") && failure.is_none() {
+            failure = fault.map(|fault| fault.to_string());
+        }
+        if name == "exit" || ends {
             break;
         }
     }
     let (statistics, assertions) = (interpreter.assertions.statistics(), interpreter.assertions);
     isat3_host::discard((assertions, interpreter.elaborator.fold));
-    Ok(Summary { errors, statistics })
+    Ok(Summary { errors, failure, statistics })
 }
 
 fn is_query(name: &str) -> bool {

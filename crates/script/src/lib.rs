@@ -37,6 +37,8 @@ pub struct Script {
 
 pub struct Summary {
     pub errors: usize,
+    /// The error that ended the script, or else the first of a check. Those of other queries change no answer.
+    pub failure: Option<String>,
     pub statistics: Statistics,
 }
 

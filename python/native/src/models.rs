@@ -3,7 +3,6 @@
 use std::sync::Arc;
 
 use isat3::frontend::{self, Attempt, Cube};
-use isat3::smtlib::{self, OnError};
 use isat3::{Diagnostic, Syntax};
 use pyo3::prelude::*;
 
@@ -128,21 +127,15 @@ impl Question {
     }
 }
 
-/// The responses and, if one is wanted, a proof.
+/// The responses, why an answer is missing, and the proofs.
 #[pyfunction]
 pub fn run_script(
     py: Python<'_>,
     text: &[u8],
-    wants_proof: bool,
     settings: &Settings,
-) -> PyResult<(String, Option<String>)> {
+) -> PyResult<(String, Option<String>, Option<String>)> {
     let mut output = Vec::new();
-    let proof = settings.run(py, |interrupt| {
-        if wants_proof {
-            frontend::prove_script(text, &mut output, &settings.inner, interrupt)
-        } else {
-            smtlib::run(text, &mut output, OnError::Stop, &settings.inner, interrupt).map(|_| None)
-        }
-    })??;
-    Ok((String::from_utf8_lossy(&output).into(), proof))
+    let (failure, proof) =
+        settings.run(py, |interrupt| frontend::run_script(text, &mut output, &settings.inner, interrupt))??;
+    Ok((String::from_utf8_lossy(&output).into(), failure, proof))
 }

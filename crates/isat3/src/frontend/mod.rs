@@ -2,8 +2,11 @@
 
 mod cubes;
 
+use isat3_host::with_default_floats;
+
 use crate::command_line::{findings, trace};
 use crate::dead_code::Analysis;
+use crate::smtlib::{self, OnError};
 use crate::{Interrupt, Outcome, Settings};
 
 pub use crate::command_line::{ENGINES, main};
@@ -24,13 +27,20 @@ pub fn picture(outcome: &Outcome, axes: Option<[usize; 2]>) -> String {
     axes.map_or_else(|| trace::plot::picture(outcome), |axes| trace::phase::picture(outcome, axes))
 }
 
-/// Runs a script that may write no files, and returns its proofs.
-pub fn prove_script(
+/// Runs a script that may write no files. Returns why an answer is missing, and the proofs if they are wanted.
+pub fn run_script(
     text: &[u8],
     output: &mut Vec<u8>,
     settings: &Settings,
     interrupt: &Interrupt,
-) -> std::io::Result<Option<String>> {
-    crate::proof::collect(text, output, crate::smtlib::OnError::Stop, settings, interrupt, false)
-        .map(|(_, proof)| proof)
+) -> std::io::Result<(Option<String>, Option<String>)> {
+    let (summary, proof) = if settings.writes_proofs {
+        crate::proof::collect(text, output, OnError::Stop, settings, interrupt, false)?
+    } else {
+        (
+            with_default_floats(|_| smtlib::run_script(text, output, OnError::Stop, settings, interrupt, false, None))?,
+            None,
+        )
+    };
+    Ok((summary.failure, proof))
 }

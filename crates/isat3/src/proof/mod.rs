@@ -95,6 +95,16 @@ pub(crate) fn failed_certification(error: &isat3_proof::Error) -> String {
     format!("the answer is withdrawn, since the checker rejects its proof at {error}")
 }
 
+/// An unfinished proof only repeats the verdict, so it certifies nothing.
+fn certified(checked: Result<Report, isat3_proof::Error>) -> Result<Report, String> {
+    let report = checked.map_err(|error| failed_certification(&error))?;
+    if report.trusted.contains_key("unfinished") {
+        Err("the answer is withdrawn, since its proof was stopped unfinished".into())
+    } else {
+        Ok(report)
+    }
+}
+
 pub(crate) fn subject(model: &Model, settings: &Settings) -> Subject {
     let depths = settings.depths.max.map(|last| [settings.depths.start, last]);
     Subject { terms: model.terms.clone(), problem: model.problem.clone(), depths }
@@ -145,9 +155,8 @@ pub(crate) fn attach(
 ) -> Outcome {
     let mut file = file_of([(MODEL.into(), proof.text)]);
     settings.spoil_for_testing(&mut file);
-    let checked = subject.map(|subject| check_model(subject, file.as_bytes(), stop));
     outcome.certification =
-        checked.map(|checked| checked.map_err(|error| Diagnostic::new(failed_certification(&error))));
+        subject.map(|subject| certified(check_model(subject, file.as_bytes(), stop)).map_err(Diagnostic::new));
     if let Some(Err(_)) = outcome.certification {
         (outcome.verdict, outcome.invariant, outcome.caveat) = (Verdict::Unknown, None, None);
         outcome.open_depths = outcome.depth.map_or(Vec::new(), |last| (settings.depths.start..=last).collect());

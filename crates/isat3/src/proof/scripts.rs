@@ -4,10 +4,10 @@ use std::io::{self, BufRead, Write};
 
 use isat3_host::{Stop, with_default_floats};
 use isat3_proof::{Claim, Error, ProofFile, Subject};
-use isat3_script::{Examined, Referee};
+use isat3_script::{Examined, Referee, Summary};
 use isat3_solver::ProofText;
 
-use super::{Report, failed_certification, file_of, rejection};
+use super::{Report, certified, file_of, rejection};
 use crate::smtlib::{self, OnError};
 use crate::{Diagnostic, Interrupt, Settings};
 
@@ -50,9 +50,10 @@ impl Referee for Collector<'_> {
         proof: ProofText,
         subject: &mut dyn FnMut() -> Subject,
     ) -> Result<Option<String>, String> {
-        let checked = self.settings.certifies.then(|| self.certify(check, proof.text.clone(), subject())).transpose();
+        let checked =
+            self.settings.certifies.then(|| certified(self.certify(check, proof.text.clone(), subject()))).transpose();
         self.proofs.iter_mut().zip([proof.text]).for_each(|(proofs, text)| proofs.push((label(check), text)));
-        checked.map(|report| report?.reservation()).map_err(|error| failed_certification(&error))
+        checked.map(|report| report?.reservation())
     }
 }
 
@@ -64,7 +65,7 @@ pub fn run_script(
     settings: &Settings,
     interrupt: &Interrupt,
 ) -> io::Result<(usize, Option<String>)> {
-    collect(input, output, on_error, settings, interrupt, true)
+    collect(input, output, on_error, settings, interrupt, true).map(|(summary, proof)| (summary.errors, proof))
 }
 
 pub(crate) fn collect(
@@ -74,15 +75,15 @@ pub(crate) fn collect(
     settings: &Settings,
     interrupt: &Interrupt,
     may_redirect: bool,
-) -> io::Result<(usize, Option<String>)> {
+) -> io::Result<(Summary, Option<String>)> {
     let mut settings = settings.clone();
     settings.set_written_proofs(true);
     let mut collector =
         Collector { proofs: Some(Vec::new()), ..Collector::new(&settings, settings.stop_from_now(interrupt)) };
-    let errors = with_default_floats(|_| {
+    let summary = with_default_floats(|_| {
         smtlib::run_script(input, output, on_error, &settings, interrupt, may_redirect, Some(&mut collector))
     })?;
-    Ok((errors, collector.proofs.filter(|proofs| !proofs.is_empty()).map(file_of)))
+    Ok((summary, collector.proofs.filter(|proofs| !proofs.is_empty()).map(file_of)))
 }
 
 /// Holds each proof of a file against its check.

@@ -79,7 +79,7 @@ pub fn run(arguments: &Arguments) -> Result<i32, String> {
 }
 
 fn is_database(arguments: &Arguments) -> bool {
-    arguments.file().extension().is_some_and(|extension| extension == "json")
+    arguments.file().extension().is_some_and(|extension| extension.eq_ignore_ascii_case("json"))
 }
 
 pub fn project(arguments: &Arguments) -> Result<Project, Diagnostic> {
