@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Iterator
+import operator as _operator
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from fractions import Fraction
 from typing import Any, Literal, NamedTuple, TypeAlias
 
@@ -15,6 +16,12 @@ Constraints: TypeAlias = "Expr | bool | Iterable[Constraints]"
 
 COMPARISONS = ("<", "<=", ">", ">=", "==", "!=")
 _INFIX = (*COMPARISONS, "+", "-", "*", "/", "//", "%", "**")
+_FOLDED: dict[str, Callable[..., Fraction]] = {
+    "+": _operator.add,
+    "-": _operator.sub,
+    "*": _operator.mul,
+    "neg": _operator.neg,
+}
 _LONGEST_TEXT = 2000
 
 
@@ -60,7 +67,7 @@ class Expr:
         return _binary(Expr.__mul__, other, self)
 
     def __truediv__(self, other: Operand) -> Expr:
-        return _binary(lambda a, b: Expr("/", "Real", (a, b)), self, other)
+        return _binary(_ratio, self, other)
 
     def __rtruediv__(self, other: Operand) -> Expr:
         return _binary(Expr.__truediv__, other, self)
@@ -182,6 +189,8 @@ class Variable(Expr):
     _leaf: Declaration
 
     def __init__(self, declaration: Declaration) -> None:
+        if not isinstance(declaration, Declaration):
+            raise TypeError('make a variable with Real("x"), Int("n") or Bool("p")')
         super().__init__("variable", declaration.sort, leaf=declaration)
 
     @property
@@ -194,11 +203,16 @@ class Variable(Expr):
         return Expr("next", self.sort, [self])
 
 
+def _is_truth(value: object) -> bool:
+    """NumPy's Booleans are no `bool`."""
+    return isinstance(value, bool) or getattr(value, "shape", None) == () and str(getattr(value, "dtype", "")) == "bool"
+
+
 def term(value: Operand) -> Expr:
     if isinstance(value, Expr):
         return value
-    if isinstance(value, bool):
-        return Expr("constant", "Bool", leaf=value)
+    if _is_truth(value):
+        return Expr("constant", "Bool", leaf=bool(value))
     if not is_number(value):
         raise TypeError(f"expected a number or an expression, not {type(value).__name__}")
     number = exact(value)
@@ -206,7 +220,7 @@ def term(value: Operand) -> Expr:
 
 
 def formula(value: Expr | bool) -> Expr:
-    if isinstance(value, bool) or isinstance(value, Expr) and value.sort == "Bool":
+    if _is_truth(value) or isinstance(value, Expr) and value.sort == "Bool":
         return term(value)
     raise TypeError(f"expected a formula, not {value!r}; with & and |, each comparison needs parentheses")
 
@@ -215,6 +229,8 @@ def formulas(constraints: Constraints) -> list[Expr]:
     """Lists may be nested."""
     if isinstance(constraints, str | bytes):
         raise TypeError("expected a formula, not text; load reads a file, and loads the text of one")
+    if isinstance(constraints, Mapping):
+        raise TypeError("expected formulas, not a dictionary; write [x == value for x, value in values.items()]")
     if isinstance(constraints, Iterable):
         return [part for each in constraints for part in formulas(each)]
     return [formula(constraints)]
@@ -228,7 +244,9 @@ def connective(name: str, *operands: Expr | bool) -> Expr:
 
 
 def arithmetic(name: str, *operands: Expr) -> Expr:
-    """For the operators that keep integers whole."""
+    """For the operators that keep integers whole. Constants are folded, so that they can be exponents."""
+    if name in _FOLDED and len(operands) <= 2 and all(isinstance(it._leaf, Fraction) for it in operands):
+        return term(_FOLDED[name](*(it._leaf for it in operands)))
     return Expr(name, "Real" if any(operand.sort == "Real" for operand in operands) else "Int", operands)
 
 
@@ -250,6 +268,12 @@ def _equation(of_numbers: str, of_formulas: str, left: Expr, right: Operand) -> 
     # What is no number is an error here: Python would fall back on identity, and its False would pass for a constraint.
     other = term(right)
     return Expr(of_formulas if left.sort == other.sort == "Bool" else of_numbers, "Bool", (left, other))
+
+
+def _ratio(dividend: Expr, divisor: Expr) -> Expr:
+    if isinstance(dividend._leaf, Fraction) and isinstance(divisor._leaf, Fraction) and divisor._leaf:
+        return term(dividend._leaf / divisor._leaf)
+    return Expr("/", "Real", (dividend, divisor))
 
 
 def _is_euclidean(dividend: Expr, divisor: Expr) -> bool:
@@ -274,8 +298,12 @@ def _power(base: Expr, exponent: Expr) -> Expr:
     if not isinstance(value, Fraction):
         if isinstance(base._leaf, Fraction) and base._leaf in (2, 10):
             return function(f"exp{base._leaf}", exponent)
-        if isinstance(base._leaf, Fraction) and base._leaf <= 0:
-            raise Error("a variable exponent needs a positive base")
+        least = base._leaf.lower if isinstance(base._leaf, Declaration) else base._leaf
+        if not isinstance(least, Fraction) or least <= 0:
+            raise Error(
+                "a variable exponent needs a base that is positive, as a constant or by its range; "
+                "exp(y * log(x)) is the power where x > 0, and undefined elsewhere"
+            )
         return function("exp", exponent * function("log", base))
     if value < 0:
         return 1 / _power(base, term(-value))

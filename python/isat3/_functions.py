@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from functools import reduce
 from itertools import combinations
 
@@ -19,7 +19,10 @@ def And(*constraints: Constraints) -> Expr:
 
 
 def Or(*constraints: Constraints) -> Expr:
-    return connective("Or", *formulas(constraints))
+    """Of the arguments, or of the items of one list. Each of those that is a list is a conjunction."""
+    only = constraints[0] if len(constraints) == 1 else None
+    is_list = isinstance(only, Iterable) and not isinstance(only, str | bytes | Mapping)
+    return connective("Or", *map(And, only if isinstance(only, Iterable) and is_list else constraints))
 
 
 def Not(constraint: Expr | bool) -> Expr:
@@ -55,6 +58,11 @@ def Sum(*operands: Operand | Iterable[Operand]) -> Expr:
     return arithmetic("+", *terms, *[term(0)] * (2 - len(terms)))
 
 
+def Product(*operands: Operand | Iterable[Operand]) -> Expr:
+    terms = _terms(operands)
+    return arithmetic("*", *terms, *[term(1)] * (2 - len(terms)))
+
+
 def _extremum(name: str, terms: list[Expr]) -> Expr:
     if not terms:
         raise Error(f"{name} needs an operand")
@@ -75,6 +83,10 @@ def Abs(x: Operand) -> Expr:
 
 def floor(x: Operand) -> Expr:
     return Expr("floor", "Int", [term(x)])
+
+
+def ceil(x: Operand) -> Expr:
+    return -floor(-term(x))
 
 
 def root(x: Operand, degree: int) -> Expr:
@@ -129,6 +141,12 @@ def asin(x: Operand) -> Expr:
 
 def acos(x: Operand) -> Expr:
     return pi / 2 - asin(x)
+
+
+def atan2(y: Operand, x: Operand) -> Expr:
+    """The angle of the point, from above -pi up to pi. It is undefined at the origin."""
+    up, right = term(y), term(x)
+    return If((up == 0) & (right < 0), pi, 2 * atan(up / (sqrt(right**2 + up**2) + right)))
 
 
 def sinh(x: Operand) -> Expr:

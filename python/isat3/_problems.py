@@ -90,3 +90,8 @@ def solve(*constraints: Constraints | Problem, **options: Unpack[Options]) -> Re
     if len(constraints) == 1 and isinstance(constraints[0], Problem):
         return constraints[0].check(**options)
     return Formula(*constraints).check(**options)  # type: ignore[arg-type]
+
+
+def prove(claim: Constraints, **options: Unpack[Options]) -> Result:
+    """Looks for a counterexample, so `unsat` means that the claim holds throughout the ranges."""
+    return solve(~And(claim), **options)

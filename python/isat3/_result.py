@@ -8,12 +8,13 @@ import warnings
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from enum import Enum
+from fractions import Fraction
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from . import _native
 from ._errors import Error, ModelWarning, without_prefix
-from ._expr import Variable
+from ._expr import Declaration, Expr, Variable, postorder
 from ._tables import data_frame, html_table
 from ._values import Interval, Value, approximately, brief, interval_of, value_of
 
@@ -68,6 +69,21 @@ class Values(Mapping[str, Value]):
 
     def __getitem__(self, variable: Variable | str) -> Value:
         return self._values[_name(variable)]
+
+    def eval(self, expression: Expr) -> Value:
+        """It is a `float` or a `bool` of no certainty if a variable in it has no exact value."""
+        from ._problems import solve
+
+        variables = [it for it in postorder([expression]) if isinstance(it, Variable)]
+        given = {it: self[it] for it in variables}
+        points = {it: value if isinstance(value, bool | Fraction) else float(value) for it, value in given.items()}
+        name = "value" + "'" * max((len(it.name) for it in variables), default=0)
+        answer = Variable(Declaration(name, expression.sort, None, None, False))
+        result = solve([it == point for it, point in points.items()], answer == expression, timeout=60)
+        if result != sat:
+            raise Error(f"{expression!r} has no value here")
+        value = result.values[answer]
+        return approximately(value) if any(isinstance(it, float) for it in points.values()) else value
 
     def __iter__(self) -> Iterator[str]:
         return iter(self._values)
@@ -158,10 +174,11 @@ class Result:
             raise Error(f"there are no values, since the verdict is {self.verdict}")
         return Values(self.trace[-1] if self.trace else {})
 
-    def __getitem__(self, variable: Variable | str) -> Any:
-        """Its value or, in a trace, the list of them."""
-        last = self.values[variable]
-        return last if self.depth is None else [step[_name(variable)] for step in self.trace]
+    def __getitem__(self, key: Expr | str) -> Any:
+        """The value of a variable or an expression or, in a trace, the list of them."""
+        steps = [*map(Values, self.trace[:-1]), self.values]
+        values = [step[key] if isinstance(key, Variable | str) else step.eval(key) for step in steps]
+        return values[-1] if self.depth is None else values
 
     def interval(self, variable: Variable | str, step: int = -1) -> Interval:
         """What the program prints for a number. `str(result)` says what is proved of it."""

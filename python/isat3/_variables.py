@@ -1,6 +1,7 @@
 """Variables and constants."""
 
 import math
+import operator
 from collections.abc import Iterable
 from fractions import Fraction
 
@@ -61,6 +62,10 @@ def Bools(names: str | Iterable[str], *, static: bool = False) -> list[Variable]
 def RealVal(value: Number | str) -> Expr:
     """A constant. `RealVal("0.1")` is one tenth, which the float 0.1 is not."""
     return term(exact(value))
+
+
+def IntVal(value: int) -> Expr:
+    return term(operator.index(value))
 
 
 def Q(numerator: int, denominator: int) -> Expr:

@@ -55,11 +55,26 @@ def test_a_file_of_another_kind_is_left_alone(client, tmp_path):
     assert (tmp_path / "out").read_text() == "my thesis"
 
 
-def test_results_of_version_1_are_read(client, tmp_path):
+def test_the_last_line_of_a_name_is_the_current_one(client, tmp_path):
+    for truth in (True, False, True, True):
+        batch(client, {"p": Formula(truth)}, tmp_path / "out")
+    assert [it["result"]["verdict"] for it in lines(tmp_path / "out")] == [
+        "SATISFIABLE",
+        "UNSATISFIABLE",
+        "SATISFIABLE",
+    ]
+    runs = [batch(client, {"q": pigeons(5, 4)}, tmp_path / "out", timeout=it)[0].verdict for it in (0, None)]
+    assert runs == [unknown, unsat]
+
+
+def test_results_of_version_1_are_read(client, tmp_path, monkeypatch):
+    monkeypatch.setattr(isat3._native, "VERSION", "0.1.0")
     (tmp_path / "out").write_bytes((ROOT / "python/tests/results-1.jsonl").read_bytes())
     n = Int("n", 0, 9)
     records = batch(client, {"text": isat3.loads(MODEL), "built": Formula(n * n == 0.25 * 36)}, tmp_path / "out")
     assert [(it.is_reused, it.result["n"]) for it in records] == [(True, 2), (True, 3)]
+    monkeypatch.setattr(isat3._native, "VERSION", "99")
+    assert not batch(client, {"text": isat3.loads(MODEL)}, tmp_path / "out")[0].is_reused
 
 
 def test_a_grid_has_each_combination(client):

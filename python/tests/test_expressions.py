@@ -51,6 +51,7 @@ def test_operators_agree_with_fractions(operation, declare):
         "cosh",
         "tanh",
         "floor",
+        "ceil",
     ],
 )
 def test_functions_agree_with_math(name):
@@ -63,10 +64,36 @@ def test_functions_agree_with_math(name):
 @pytest.mark.parametrize("exponent", [0, 3, -2, 0.5, Fraction(2, 3), Fraction(-3, 2), 0.1, 2.0])
 @pytest.mark.parametrize("base", [2, 10, 0.3])
 def test_powers_agree_with_floats(base, exponent):
-    x, y = Reals("x y", -99, 99)
+    x, y = Real("x", 0.1, 99), Real("y", -99, 99)
     for power in (x**exponent, base**y, x**y):
         error = abs(power - base ** float(exponent))
         assert [solve(x == base, y == exponent, it) for it in (error < 1e-9, error > 1e-9)] == [sat, unsat]
+
+
+def test_constant_exponents_keep_negative_bases_and_others_need_positive_ones():
+    x, n = Real("x"), Int("n")
+    assert solve(x == -2, x ** -Q(2, 1) == Q(1, 4), x ** (Q(1, 2) * 4 + isat3.IntVal(3) / 3) == -8) == sat
+    with pytest.raises(Error, match="positive"):
+        x**n
+
+
+@pytest.mark.parametrize("point", [(1, 2), (1, -2), (-1, -2), (0, -1), (0, 1), (-3, 0)])
+def test_the_angle_of_a_point_agrees_with_math(point):
+    y, x = Reals("y x")
+    error = abs(isat3.atan2(y, x) - math.atan2(*point))
+    assert [solve(y == point[0], x == point[1], it) for it in (error < 1e-9, error > 1e-9)] == [sat, unsat]
+
+
+def test_a_list_within_a_disjunction_is_a_conjunction():
+    x = Real("x")
+    never, once = [x > 1, x < 0], [x >= 1, x <= 1]
+    assert [solve(it) for it in (Or(never, never), Or([never, never]), Or(never), Or(never, once))] == [
+        unsat,
+        unsat,
+        sat,
+        sat,
+    ]
+    assert solve(numpy.True_, isat3.Product(x, x, 2) == 8, x > 0)[x] == 2
 
 
 def test_connectives_agree_with_booleans():
@@ -107,7 +134,7 @@ def test_arrays_hold_expressions():
         lambda x: 0 < x < 1, lambda x: x > 0 and x < 1, lambda x: x == Real("y") or x > 0, lambda x: max(x, 1),
         lambda x: x > 0 & x < 1, lambda x: x ^ 2, lambda x: x == "1", lambda x: x != None, lambda x: math.sin(x),
         lambda x: solve(x), lambda x: solve("x > 0"), lambda x: solve(~1), lambda x: bool(solve(x > 0)),
-        lambda x: solve(x > 0, timeut=1), lambda x: x == numpy.array([1.0, 2.0]),
+        lambda x: solve(x > 0, timeut=1), lambda x: solve({x > 0: False}), lambda x: isat3.Variable("x"), lambda x: x == numpy.array([1.0, 2.0]),
     ],
 )  # fmt: skip
 def test_what_python_would_misread_is_an_error(mistake):

@@ -25,6 +25,7 @@ from isat3 import (
     System,
     der,
     exp,
+    prove,
     safe,
     sat,
     sin,
@@ -48,6 +49,23 @@ def test_push_and_pop_restore_the_constraints():
     assert (solver.check(n > 7), solver.check(n > 7, certify=True), solver.check()) == (unsat, unsat, sat)
     with pytest.raises(Error, match="cannot pop"):
         solver.pop()
+
+
+def test_a_core_has_only_the_assumptions_that_are_needed():
+    x, solver = Real("x"), Solver()
+    solver.set(timeout=100)
+    with pytest.raises(Error):
+        solver.add(x < 0, x.next > 0)
+    assumptions = [x > 0, x > 5, x != 1, x < 3]
+    assert solver.check(assumptions) == unsat and list(map(repr, solver.unsat_core())) == ["x > 5", "x < 3"]
+    assert (prove(x * x >= 0), prove(x > 0)) == (unsat, sat)
+
+
+def test_expressions_are_evaluated_in_a_solution():
+    x, y = Reals("x y", 0, 9)
+    result = solve(3 * x == 1, y * y == 2)
+    assert (result[x + 1], result[x > 1], result.values.eval(y * y)) == (Fraction(4, 3), False, pytest.approx(2))
+    assert isinstance(result[y + 1], float) and halving(1).check()[2 * Real("x", 0, 100)] == [0, 2, 3]
 
 
 def test_an_irrational_value_is_an_interval_with_its_name():

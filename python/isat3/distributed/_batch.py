@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import itertools
 import json
+import math
 import os
 import time
 from collections.abc import Callable, Iterable, Mapping
@@ -13,9 +14,10 @@ from typing import TYPE_CHECKING, Any
 
 from distributed import Client
 
+from .. import _native
 from .._errors import Error
 from .._files import FilePath, read, with_parameters
-from .._numbers import Number
+from .._numbers import Number, exact, spell
 from .._options import Options
 from .._problems import Problem
 from .._result import Result, candidate, unknown
@@ -63,9 +65,18 @@ def _solve(problem: Problem, options: Options) -> tuple[Result | str, float]:
     return answer, time.monotonic() - start
 
 
+def _spelled(value: object) -> str:
+    """The float 0.1 must not look like one tenth."""
+    return spell(exact(value)) if isinstance(value, float) and math.isfinite(value) else str(value)
+
+
+def _parameters(job: _Job) -> dict[str, str]:
+    return {name: _spelled(value) for name, value in job.parameters.items()}
+
+
 def _is_finished(line: Line, options: Mapping[str, object]) -> bool:
-    """An error is tried again, and so is an open answer if the options have changed."""
-    if line["result"] is None:
+    """An error or another version's answer is tried again, and so is an open answer if the options have changed."""
+    if line["result"] is None or line["version"] != _native.VERSION:
         return False
     is_same_question = all(line["options"].get(it) == options.get(it) for it in _OF_THE_QUESTION)
     return line["options"] == options or is_same_question and Result(line["result"]).verdict not in (unknown, candidate)
@@ -75,7 +86,8 @@ def _run(
     client: Client, jobs: list[_Job], output: FilePath | None, each: Callable[[Record], object] | None, options: Options
 ) -> list[Record]:
     sent = for_workers(options)
-    stated = {name: value for name, value in sent.items() if value or name == "max_depth" and value == 0}
+    stated = {name: value for name, value in sent.items() if value is not None and value is not False}
+    stated = {name: value for name, value in stated.items() if (name, value) != ("start_depth", 0)}
     journal, records = Journal(output), dict[int, Record]()
 
     def finish(
@@ -83,11 +95,17 @@ def _run(
     ) -> None:
         job = jobs[place]
         result, error = (answer, None) if isinstance(answer, Result) else (None, answer)
-        parameters = {name: str(value) for name, value in job.parameters.items()}
-        # The same text under another name gets its own line.
-        if earlier is None or (earlier["name"], earlier["parameters"]) != (job.name, parameters):
+        parameters = _parameters(job)
+        # The last line of each name is the current one, even if it only repeats another.
+        if earlier is None or journal.latest(job.name, parameters) is not earlier:
             document = None if result is None else json.loads(result.to_json())
-            known = {"name": job.name, "parameters": parameters, "problem": digest, "options": stated}
+            known = {
+                "version": _native.VERSION,
+                "name": job.name,
+                "parameters": parameters,
+                "problem": digest,
+                "options": stated,
+            }
             journal.append(known | {"seconds": round(seconds, 3), "result": document, "error": error})
         records[place] = Record(job.name, job.parameters, result, error, seconds, earlier is not None)
         if each:
@@ -103,7 +121,7 @@ def _run(
             digest = problem._digest()
             finished = [line for line in journal.lines.get(digest, []) if _is_finished(line, stated)]
             if finished:
-                line = max(reversed(finished), key=lambda line: line["name"] == job.name)
+                line = max(reversed(finished), key=lambda line: line is journal.latest(job.name, _parameters(job)))
                 finish(place, digest, Result(line["result"]), line["seconds"], line)
             else:
                 running.submit((place, digest), _solve, problem, sent)

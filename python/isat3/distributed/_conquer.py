@@ -17,7 +17,7 @@ from distributed import Client, Future
 
 from .. import _native
 from .._errors import Error, ModelWarning
-from .._files import FilePath, load
+from .._files import FilePath, Script, load
 from .._options import Options
 from .._problems import Problem
 from .._result import Result, Verdict, bare_document, candidate, sat, unknown, unsafe, unsat
@@ -81,6 +81,9 @@ def _attempt(shared: _Shared, depth: int, cube: Cube, ways: int, options: Option
     start = time.monotonic()
     outcome, parts = shared.question(depth).attempt(cube, ways, _native.Settings(**on_worker(options)))
     result = None if outcome is None else Result._of(outcome)
+    for step in result._document["steps"] if result is not None and isinstance(shared.problem, Script) else []:
+        # The reader's name for results that the standard leaves open.
+        step.pop("unspecified", None)
     return Attempt(depth, cube, time.monotonic() - start, result, [(*cube, *part) for part in parts])
 
 

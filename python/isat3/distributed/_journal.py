@@ -13,7 +13,7 @@ Line = dict[str, Any]
 
 _VERSION = 1
 _START = b'{"format_version": '
-_KEYS = {"format_version", "name", "parameters", "problem", "options", "seconds", "result", "error"}
+_KEYS = {"format_version", "version", "name", "parameters", "problem", "options", "seconds", "result", "error"}
 
 
 class Journal:
@@ -21,6 +21,7 @@ class Journal:
         self._path = path
         self.lines: dict[str, list[Line]] = {}
         """The earlier lines, by the digest of their problem."""
+        self._latest: dict[str, Line] = {}
         if path is not None:
             with open(path, "a+b") as file:
                 file.seek(0)
@@ -28,8 +29,13 @@ class Journal:
                     line = self._read(text, number)
                     if line is not None:
                         self.lines.setdefault(line["problem"], []).append(line)
+                        self._latest[json.dumps([line["name"], line["parameters"]])] = line
                 if file.tell() and not text.endswith(b"\n"):
                     file.write(b"\n")
+
+    def latest(self, name: str, parameters: dict[str, str]) -> Line | None:
+        """Among the earlier lines."""
+        return self._latest.get(json.dumps([name, parameters]))
 
     def _read(self, text: bytes, number: int) -> Line | None:
         text = text.removeprefix(b"\xef\xbb\xbf").strip()
