@@ -60,7 +60,7 @@ fn compile_commands_give_each_file_its_folder_compiler_and_flags() {
         assert!(run(&format!(" {choice} --json")).blocks().iter().all(|block| block["file"] == "src/main.c"));
     }
     run(" limit.c").assert_refused(&["no C file at 'limit.c'"]);
-    assert_eq!(std::fs::read_dir(build).unwrap().count(), 3);
+    assert_eq!(std::fs::read_dir(build).unwrap().count(), 4);
 }
 
 #[test]

@@ -276,7 +276,8 @@ fn neighbour(Refuted { generator, formula, proof, .. }: &mut Refuted, random: &m
             unary.chain([Function::Sin, Function::Cos, Function::Exp, Function::Log].map(Op::Apply)).collect();
         let (op, group) =
             (terms.op(old), groups.into_iter().chain([&unary[..]]).find(|it| it.contains(&terms.op(old)))?);
-        let changed = *random.choice(group)?;
+        let has_pairs = cone.iter().all(|&term| terms.op(term) != op || terms.operands(term).len() == 2);
+        let changed = *random.choice(group).filter(|&&it| has_pairs || !matches!(it, Op::Min | Op::Max))?;
         for term in cone {
             let operands: Vec<Term> = terms.operands(term).iter().map(|operand| images[operand]).collect();
             let image = if operands.is_empty() {
