@@ -80,7 +80,11 @@ impl Series {
             }
             // Printed if the audit panics.
             println!("seed {seed}");
-            match solver.solve(&generator.terms, &[], &Stop::default(), WORK) {
+            // All linear problems must be solved, and under random parameters one guess can take several times the usual work.
+            let work = WORK.map(|work| {
+                if matches!(self.arithmetic, Arithmetic::Linear) && !self.is_extreme { 20 * work } else { work }
+            });
+            match solver.solve(&generator.terms, &[], &Stop::default(), work) {
                 Answer::Unsatisfiable => panic!("seed {seed} has a solution"),
                 answer => tally.found += u64::from(matches!(answer, Answer::Satisfiable(_))),
             }

@@ -102,8 +102,8 @@ impl Newton {
 fn aligned(descent: &mut Descent, encoder: &Encoder, claim: &Claim) -> Option<Witness> {
     let (state, plan) = (descent.state, descent.plan);
     descent.simulation.run(&descent.point);
-    (!state.network.is_beyond_algebra && state.network.integers.is_empty() && descent.is_close() && descent.align())
-        .then_some(())?;
+    let is_polynomial = !state.network.is_beyond_algebra && !state.network.is_linear();
+    (is_polynomial && state.network.integers.is_empty() && descent.is_close() && descent.align()).then_some(())?;
     let named = |var| rigid::named(plan.place(var).map_or(0.0, |place| descent.simulation.values[place]));
     let mut irrationals = Irrationals::default();
     for (term, handle) in encoder.variables() {
