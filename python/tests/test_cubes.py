@@ -5,6 +5,7 @@ import os
 import random
 import signal
 import time
+from collections import Counter
 from fractions import Fraction
 
 import pytest
@@ -83,6 +84,21 @@ def test_cubes_that_outlast_their_budget_are_divided_again(client):
     assert any(it.cube and it.result is None for it in attempts)
     assert covers(it.cube for it in attempts if it.result is not None)
     wait_until_idle(client)
+
+
+def test_a_large_cluster_divides_in_stages(client, monkeypatch):
+    def divided_by_hand(shared, depth, cube, ways, options):
+        if len(cube) > 2:
+            return _conquer.Attempt(0, cube, options["timeout"], _conquer._bare(unsat), [])
+        names = [f"f{len(cube) + place}" for place in range(ways.bit_length() - 1)]
+        parts = [(*cube, *zip(names, sides)) for sides in itertools.product([False, True], repeat=len(names))]
+        return _conquer.Attempt(0, cube, options["timeout"], None, parts)
+
+    monkeypatch.setattr(_conquer, "_attempt", divided_by_hand)
+    monkeypatch.setattr(_conquer, "_MOST_WAYS", 4)
+    attempts = []
+    assert conquer(client, pigeons(2, 1), budget=10, each=attempts.append) == unsat
+    assert Counter((len(it.cube), it.seconds) for it in attempts) == {(0, 1): 1, (2, 1): 4, (4, 10): 16}
 
 
 def test_the_first_witness_cancels_all_other_cubes(client, monkeypatch):

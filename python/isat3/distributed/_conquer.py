@@ -34,7 +34,8 @@ _FIRST_CUBES_PER_THREAD = 8
 _MOST_WAITING_PER_THREAD = 32
 _GROWTH_OF_BUDGET = 4
 _LEAST_WAYS = 4
-_MOST_WAYS = 4096
+# One worker divides while the others wait, so more cubes than this are made in stages.
+_MOST_WAYS = 128
 _MOST_QUESTIONS = 4
 _MOST_INLINE_BYTES = 1 << 18
 
@@ -117,14 +118,15 @@ class _Conquest:
     def formula(self, depth: int) -> Result:
         refuted: list[Cube] = []
         best, trouble = None, None
+        first_seconds = self._budget * _FIRST_SHARE_OF_BUDGET
         with tasks(self._client, self._is_over) as running:
 
             def submit(cube: Cube, seconds: float, ways: int) -> None:
                 options = self._options | {"timeout": seconds}
-                running.submit(cube, _attempt, self._shared, depth, cube, min(ways, _MOST_WAYS), options)
+                running.submit(ways, _attempt, self._shared, depth, cube, min(ways, _MOST_WAYS), options)
 
-            submit((), self._budget * _FIRST_SHARE_OF_BUDGET, _FIRST_CUBES_PER_THREAD * threads(self._client))
-            for _, attempt, error in running:
+            submit((), first_seconds, _FIRST_CUBES_PER_THREAD * threads(self._client))
+            for ways, attempt, error in running:
                 if isinstance(error, Error):
                     raise error
                 if error is not None:
@@ -134,11 +136,14 @@ class _Conquest:
                 self._note(attempt)
                 if attempt.result is None:
                     count, parts, seconds = threads(self._client), attempt.parts, self._budget
+                    wanted = 2 * count
                     # With work enough for all, more cubes would only repeat the start of a search.
                     if len(parts) == 1 or len(running.labels) > _MOST_WAITING_PER_THREAD * count:
                         parts, seconds = [attempt.cube], max(seconds, _GROWTH_OF_BUDGET * attempt.seconds)
+                    elif ways > _MOST_WAYS:
+                        seconds, wanted = first_seconds, ways
                     for part in parts:
-                        submit(part, seconds, max(_LEAST_WAYS, 2 * count // len(parts)))
+                        submit(part, seconds, max(_LEAST_WAYS, wanted // len(parts)))
                 elif attempt.result.verdict in (sat, unsafe):
                     return attempt.result
                 elif attempt.result.verdict == unsat:
