@@ -46,6 +46,12 @@ table! {
     favourite_ratio: f64 = 2.0, 0.0..=1000.0;
     /// For that, splitting counts as having had so many more conflicts.
     favourite_head_start: u64 = 6, 0..=100_000;
+    /// The algebra joins after this much work for each nonlinear operation.
+    algebra_delay: u64 = 10_000, 0..=1_000_000;
+    /// Splitting gets no long turns if more nonlinear operations are unbounded.
+    unbounded_operations: usize = 100, 0..=1_000_000;
+    /// Except for this much work at the start.
+    unbounded_head_start: u64 = 1_000_000, 0..=1_000_000_000;
     /// The work that the other engines get once one has ended in a candidate.
     work_after_candidate: u64 = 30_000_000, 10_000..=10_000_000_000;
     /// The turns before further jobs start. Most queries of a series end sooner.
@@ -150,7 +156,7 @@ table! {
     /// For the search for witnesses, which ends the run if it succeeds.
     witness_floor: f64 = 0.2, 0.01..=100.0;
     /// For the attempts that start with L-BFGS.
-    relaxed_witness_floor: f64 = 0.4, 0.0..=100.0;
+    relaxed_witness_floor: f64 = 1.0, 0.0..=100.0;
     /// For Gröbner bases.
     algebra_floor: f64 = 0.1, 0.0..=100.0;
     /// Its success is the recent share of runs that end in a conflict.

@@ -140,6 +140,7 @@ impl Portfolio {
             EngineKind::Bits | EngineKind::Reals | EngineKind::Cord if self.options.proofs == Proofs::Checkable => 0,
             EngineKind::Linearizing if !is_alone && !self.has_cube => 3 * turn,
             EngineKind::Bits if !is_alone => 3 * turn,
+            EngineKind::Splitting if self.is_box_vast() => turn / follower_divisor,
             _ if kind == self.favourite() => turn,
             EngineKind::Splitting if self.lead_of_linearizing() > 4.0 * favourite_ratio => turn / follower_divisor / 4,
             EngineKind::Bits if self.can_refute(kind) => turn,
@@ -148,9 +149,22 @@ impl Portfolio {
             {
                 turn / follower_divisor / 4
             }
-            EngineKind::Bits if network.has_reals => turn / follower_divisor / 2,
+            EngineKind::Bits if network.has_reals && !self.is_box_vast() => turn / follower_divisor / 2,
             _ => turn / follower_divisor,
         }
+    }
+
+    /// Splitting refutes nothing then, and only its guesses can succeed.
+    fn is_box_vast(&self) -> bool {
+        let State { network, trail, tuning, statistics, .. } = &self.main.search.context.state;
+        let mut unbounded = network.nonlinear.iter().filter(|it| !trail.root_interval(it.slots[0]).width().is_finite());
+        statistics.work > tuning.unbounded_head_start && unbounded.nth(tuning.unbounded_operations).is_some()
+    }
+
+    /// The algebra cannot pause while it multiplies out a branch, which would hold up an answer that is close.
+    fn is_early_for_algebra(&self) -> bool {
+        let operations = self.main.search.context.state.network.nonlinear.len() as u64;
+        self.statistics().work < operations * self.options.tuning.algebra_delay
     }
 
     /// How many times faster linearising learns than splitting, while that leads only by default.
@@ -222,6 +236,10 @@ impl Portfolio {
             }
             if turn == 0 || status[place] == Status::Finished {
                 status[place] = Status::Finished;
+                continue;
+            }
+            let is_splitting = status[EngineKind::Splitting as usize] == Status::Running;
+            if kind == EngineKind::Algebra && is_splitting && self.is_early_for_algebra() {
                 continue;
             }
             let allowance = turn.saturating_sub(self.debts[place]).min(remaining);
