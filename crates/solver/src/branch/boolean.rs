@@ -8,7 +8,8 @@ use crate::technique::{Context, Effect, Goal, Technique};
 pub struct BooleanDecision;
 
 impl Technique for BooleanDecision {
-    fn run(&mut self, Context { state, .. }: &mut Context, _: &Goal) -> Result<Effect, Conflict> {
+    fn run(&mut self, Context { state, has_choices, .. }: &mut Context, _: &Goal) -> Result<Effect, Conflict> {
+        *has_choices |= state.statistics.relaxation_lemmas == 0;
         let lit = match state.order.pop_unassigned(&state.trail) {
             Some(var) => phase(state, var),
             None => {

@@ -50,6 +50,8 @@ pub struct Context {
     pub setbacks: u64,
     /// The last of those has led to case splits, so the next has an easier task.
     pub has_new_cases: bool,
+    /// The problem itself has needed a Boolean decision, before any lemma could.
+    pub has_choices: bool,
     /// Work that a technique pays in advance. The search idles until it has been counted.
     pub owed: u64,
 
@@ -81,6 +83,7 @@ impl Context {
             setbacks: 0,
             flowpipes: Flowpipes::default(),
             has_new_cases: false,
+            has_choices: false,
             owed: 0,
         }
     }

@@ -16,7 +16,7 @@ use crate::exact::Fraction;
 use crate::inference::Conflict;
 use crate::literal::NumVar;
 use crate::technique::values;
-use crate::technique::{Context, Effect, Goal, Technique};
+use crate::technique::{Context, Effect, Goal, Strategy, Technique};
 use descent::Descent;
 
 /// By where it starts.
@@ -31,10 +31,11 @@ pub enum Newton {
 }
 
 impl Technique for Newton {
-    /// It goes by the last plan, since making one is costly.
-    fn applies(&self, Context { state, plan, .. }: &Context) -> bool {
+    /// It goes by the last plan, since making one is costly. Among many branches, lemmas find the right one sooner.
+    fn applies(&self, Context { state, plan, strategy, has_choices, .. }: &Context) -> bool {
         !matches!(self, Newton::Relaxed)
             || plan.roots.len() >= state.tuning.relaxed_roots
+                && (*strategy == Strategy::Split || !has_choices)
                 && state.network.trajectories.is_empty()
                 && state.network.integers.is_empty()
     }
