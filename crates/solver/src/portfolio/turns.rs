@@ -2,6 +2,8 @@
 //!
 //! The engine that gave the last verdict goes first, and the others join only if it does not finish in its first turn.
 
+use std::cell::OnceCell;
+
 use isat3_term::Valuation;
 use isat3_tuning::Tuning;
 
@@ -72,6 +74,8 @@ pub struct Portfolio {
     refuter: EngineKind,
     /// The query is one cube, which no other job has.
     has_cube: bool,
+    /// Found once for each query, since that reads every operation.
+    is_box_vast: OnceCell<bool>,
 }
 
 impl Portfolio {
@@ -87,6 +91,7 @@ impl Portfolio {
             leader: EngineKind::Splitting,
             refuter: EngineKind::Splitting,
             has_cube: false,
+            is_box_vast: OnceCell::new(),
         }
     }
 
@@ -158,7 +163,8 @@ impl Portfolio {
     fn is_box_vast(&self) -> bool {
         let State { network, trail, tuning, statistics, .. } = &self.main.search.context.state;
         let mut unbounded = network.nonlinear.iter().filter(|it| !trail.root_interval(it.slots[0]).width().is_finite());
-        statistics.work > tuning.unbounded_head_start && unbounded.nth(tuning.unbounded_operations).is_some()
+        statistics.work > tuning.unbounded_head_start
+            && *self.is_box_vast.get_or_init(|| unbounded.nth(tuning.unbounded_operations).is_some())
     }
 
     /// The algebra cannot pause while it multiplies out a branch, which would hold up an answer that is close.
@@ -223,7 +229,7 @@ impl Portfolio {
 
     pub fn solve(&mut self, query: &Query, mut remaining: u64, pause: &mut dyn FnMut(&Statistics) -> bool) -> Finding {
         let (mut status, mut candidate) = ([Status::Waiting; KINDS.len()], None::<Valuation>);
-        self.has_cube = !query.cube.is_empty();
+        (self.has_cube, self.is_box_vast) = (!query.cube.is_empty(), OnceCell::new());
         self.main.start(query);
         status[EngineKind::Splitting as usize] = Status::Running;
         if self.leader != EngineKind::Splitting || self.turn(EngineKind::Splitting) == 0 {
