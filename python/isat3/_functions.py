@@ -21,8 +21,9 @@ def And(*constraints: Constraints) -> Expr:
 def Or(*constraints: Constraints) -> Expr:
     """Of the arguments, or of the items of one list. Each of those that is a list is a conjunction."""
     only = constraints[0] if len(constraints) == 1 else None
-    is_list = isinstance(only, Iterable) and not isinstance(only, str | bytes | Mapping)
-    return connective("Or", *map(And, only if isinstance(only, Iterable) and is_list else constraints))
+    if isinstance(only, Iterable) and not isinstance(only, str | bytes | Mapping):
+        constraints = tuple(only)
+    return connective("Or", *map(And, constraints))
 
 
 def Not(constraint: Expr | bool) -> Expr:

@@ -124,7 +124,6 @@ struct TraceSearch<'a> {
     prover: ProofShare,
     depth: usize,
     work_limit: u64,
-
     first_candidate: Option<Trace>,
     /// With the assumption that no two steps are one. That loses no trace while all lesser depths are refuted.
     merging: Option<(Merging, Term)>,
@@ -143,7 +142,6 @@ impl<'a> TraceSearch<'a> {
             prover,
             depth: 0,
             work_limit: task.work_limit.unwrap_or(u64::MAX),
-
             first_candidate: None,
             merging: None,
             recording,

@@ -52,10 +52,7 @@ impl Partner {
             _ = self.lemmas.send((context.terms.clone(), context.lemmas[self.sent..].to_vec()));
             self.sent = context.lemmas.len();
         }
-        self.thread
-            .take_if(|thread| thread.is_finished())?
-            .join()
-            .unwrap_or_else(|panic| std::panic::resume_unwind(panic))
+        self.finished_proof()
     }
 
     /// Lets it do so much more.
@@ -65,7 +62,12 @@ impl Partner {
             stop.is_due().then(|| self.stop.interrupt.store(true, Relaxed));
             thread::sleep(Duration::from_millis(1));
         }
-        self.thread.take()?.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))
+        self.finished_proof()
+    }
+
+    fn finished_proof(&mut self) -> Option<Proof> {
+        let thread = self.thread.take_if(|thread| thread.is_finished())?;
+        thread.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))
     }
 }
 
